@@ -1,0 +1,1 @@
+"""MQTT: topics, connections and the brokers that wrsn starts."""

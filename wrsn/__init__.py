@@ -1,0 +1,40 @@
+"""An emulator of wireless rechargeable sensor networks. The names in ``__all__`` are the whole public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from wrsn.errors import InputError as InputError
+    from wrsn.errors import RunError as RunError
+    from wrsn.fleet.interface import HOME as HOME
+    from wrsn.fleet.interface import Action as Action
+    from wrsn.fleet.interface import Query as Query
+    from wrsn.fleet.interface import Reading as Reading
+    from wrsn.fleet.interface import Route as Route
+    from wrsn.fleet.interface import Scheduler as Scheduler
+    from wrsn.fleet.interface import Situation as Situation
+    from wrsn.fleet.interface import Stop as Stop
+    from wrsn.fleet.interface import Vehicle as Vehicle
+    from wrsn.fleet.interface import Wake as Wake
+    from wrsn.fleet.network import Network as Network
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that `wrsn --help` and host processes import only what they need.
+_MODULES = {
+    "wrsn.errors": ("InputError", "RunError"),
+    "wrsn.fleet.interface": (
+        *("HOME", "Action", "Query", "Reading", "Route", "Scheduler"),
+        *("Situation", "Stop", "Vehicle", "Wake"),
+    ),
+    "wrsn.fleet.network": ("Network",),
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+__all__ = sorted(_HOMES)  # noqa: PLE0605
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'wrsn' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)

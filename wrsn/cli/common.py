@@ -1,0 +1,23 @@
+"""Options and output that several commands share."""
+
+import json
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+# Markup stays off: ids and names come from users' files and must be printed as they are.
+out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+ScenarioArgument = Annotated[str, typer.Argument(metavar="SCENARIO", help="A preset's name or a TOML file.")]
+SetOption = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, such as radio.loss=0.1.")
+]
+SeedOption = Annotated[int | None, typer.Option(help="Use this seed instead of the scenario's.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def print_json(document: object) -> None:
+    """Print the one document of a ``--json`` command."""
+    print(json.dumps(document, indent=2, allow_nan=False))

@@ -1,0 +1,1 @@
+"""What vehicles and the base station share: the scheduler interface and its surroundings."""

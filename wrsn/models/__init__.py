@@ -1,0 +1,1 @@
+"""Pure formulas that agents and physics share."""

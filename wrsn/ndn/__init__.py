@@ -1,0 +1,1 @@
+"""Named Data Networking: names, packets and a forwarder. No I/O."""

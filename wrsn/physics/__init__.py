@@ -1,0 +1,1 @@
+"""The true state of the world. No agent may import it."""

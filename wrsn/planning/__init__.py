@@ -1,0 +1,1 @@
+"""Questions answered before a run: fleet size, deployment, coils."""

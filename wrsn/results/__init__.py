@@ -1,0 +1,1 @@
+"""The run folder: summary, tables, capture and report."""

@@ -1,0 +1,1 @@
+"""Runs agents as coroutines in virtual time."""

@@ -1,0 +1,1 @@
+"""Scenario files: schema, units, presets and layout readers."""

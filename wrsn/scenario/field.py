@@ -1,0 +1,154 @@
+"""A scenario's field, laid out: every sensor with its place, name and battery."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wrsn.errors import InputError
+from wrsn.models import draws
+from wrsn.models.areas import Area, Box, Hierarchy, area_name
+from wrsn.models.geometry import Grid, Point, components
+from wrsn.scenario.schema import FieldSettings, Scenario, Site
+
+_REDRAWS = 1000
+_DEFAULT_SIDE_M = 90.0
+
+
+@dataclass(frozen=True)
+class Field:
+    """Agents are numbered: the sensors in the layout's order, then the vehicles, then the base station."""
+
+    sites: tuple[Site, ...]
+    positions: tuple[Point, ...]
+    areas: tuple[Area, ...]
+    names: tuple[str, ...]
+    """Of every agent."""
+    base: Point
+    hierarchy: Hierarchy
+    range_m: float
+    capacity_j: tuple[float, ...]
+    initial_j: tuple[float, ...]
+    drain_w: tuple[float, ...]
+
+    @property
+    def sensors(self) -> range:
+        """The sensors' numbers."""
+        return range(len(self.sites))
+
+    @property
+    def vehicles(self) -> range:
+        """The vehicles' agent numbers."""
+        return range(len(self.sites), self.base_agent)
+
+    @property
+    def base_agent(self) -> int:
+        """The base station's agent number."""
+        return len(self.names) - 1
+
+    @cached_property
+    def grid(self) -> Grid:
+        """Finds the sensors in radio range of a place."""
+        return Grid(self.positions, self.range_m)
+
+    @cached_property
+    def neighbours(self) -> list[list[int]]:
+        """For each sensor, the sensors in radio range."""
+        return self.grid.neighbours()
+
+    @cached_property
+    def reachable(self) -> frozenset[int]:
+        """The sensors of the largest radio component."""
+        return frozenset(components(self.neighbours)[0])
+
+
+def build_field(scenario: Scenario) -> Field:
+    """Lay out the field of ``scenario``, drawing what it leaves to chance."""
+    settings = scenario.field
+    sites = settings.sensors or _random_sites(scenario)
+    positions = _positions(sites)
+    levels = settings.levels or max(1, round(math.log(len(sites) / 10, 4)))
+    hierarchy = Hierarchy(_bounds(settings, positions), levels)
+    areas = tuple(map(hierarchy.subarea, positions))
+    counts: Counter[Area] = Counter()
+    names = []
+    for area in areas:
+        counts[area] += 1
+        names.append(f"{area_name(area)}/{counts[area]}")
+    names += [f"sencar/{number + 1}" for number in range(scenario.fleet.vehicles)]
+
+    capacity_j = tuple(scenario.battery.capacity_j * site.nodes for site in sites)
+    initial, drain = scenario.battery.initial, scenario.drain
+    low, high = initial if isinstance(initial, tuple) else (initial, initial)
+    shares = draws.block(scenario.seed, "initial").uniform(low, high, len(sites)).tolist()
+    offsets = draws.block(scenario.seed, "spread").uniform(-drain.spread_w, drain.spread_w, len(sites)).tolist()
+    return Field(
+        sites=sites,
+        positions=positions,
+        areas=areas,
+        names=(*names, "base"),
+        base=_base(settings, hierarchy.bounds, positions),
+        hierarchy=hierarchy,
+        range_m=scenario.radio.range_m,
+        capacity_j=capacity_j,
+        initial_j=tuple(
+            share * capacity if site.energy_j is None else site.energy_j
+            for site, share, capacity in zip(sites, shares, capacity_j, strict=True)
+        ),
+        drain_w=tuple(
+            drain.mean_w + offset if site.drain_w is None else site.drain_w
+            for site, offset in zip(sites, offsets, strict=True)
+        ),
+    )
+
+
+def _positions(sites: tuple[Site, ...]) -> tuple[Point, ...]:
+    return tuple((site.x_m, site.y_m, site.z_m) for site in sites)
+
+
+def _bounds(settings: FieldSettings, positions: tuple[Point, ...]) -> Box:
+    if settings.radius_m is not None:
+        return 0.0, 0.0, 2 * settings.radius_m, 2 * settings.radius_m
+    if settings.size_m is None and settings.sensors:
+        xs, ys, _ = zip(*positions, strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+    size = settings.size_m or _DEFAULT_SIDE_M
+    width, height = size if isinstance(size, tuple) else (size, size)
+    return 0.0, 0.0, width, height
+
+
+def _base(settings: FieldSettings, bounds: Box, positions: tuple[Point, ...]) -> Point:
+    height_m = math.fsum(point[2] for point in positions) / len(positions)
+    if settings.base == "centre":
+        return (bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2, height_m
+    if settings.base == "corner":
+        return bounds[0], bounds[1], height_m
+    given: tuple[float, ...] = settings.base
+    return given[0], given[1], given[2] if len(given) == 3 else height_m
+
+
+def _random_sites(scenario: Scenario) -> tuple[Site, ...]:
+    settings = scenario.field
+    bounds = _bounds(settings, ())
+    for attempt in range(_REDRAWS):
+        u, v = draws.block(scenario.seed, "field", attempt).random((settings.nodes, 2)).T
+        if settings.radius_m is None:
+            x, y = u * bounds[2], v * bounds[3]
+        else:
+            x = settings.radius_m * (1 + np.sqrt(u) * np.cos(2 * np.pi * v))
+            y = settings.radius_m * (1 + np.sqrt(u) * np.sin(2 * np.pi * v))
+        places = tuple((a, b, 0.0) for a, b in zip(x.round(3).tolist(), y.round(3).tolist(), strict=True))
+        if settings.connected:
+            grid = Grid((*places, _base(settings, bounds, places)), scenario.radio.range_m)
+            if len(components(grid.neighbours())) > 1:
+                continue
+        return tuple(
+            Site.model_validate({"id": str(number), "x": a, "y": b}) for number, (a, b, _) in enumerate(places, 1)
+        )
+    raise InputError(
+        f"none of {_REDRAWS} random fields was connected; add sensors or raise radio.range",
+        scenario.name,
+        "field.connected",
+    )
