@@ -1,0 +1,139 @@
+"""The tree on which sensing data travels to the base station."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, compress
+from typing import TYPE_CHECKING
+
+from wrsn.errors import InputError
+from wrsn.models.geometry import Point
+from wrsn.models.radio_energy import reach_m
+
+if TYPE_CHECKING:
+    from wrsn.scenario.field import Field
+    from wrsn.scenario.schema import Scenario
+
+BASE = -1
+"""The parent of a sensor that sends straight to the base station."""
+NO_PATH = -2
+"""The parent of a sensor that is down or cut off."""
+
+
+@dataclass(frozen=True)
+class DataTree:
+    """Sensors index the first three lists."""
+
+    parents: list[int]
+    """A sensor's number, ``BASE`` or ``NO_PATH``."""
+    hops: list[int]
+    """1 beside the base station; 0 without a path."""
+    relayed: list[int]
+    """The load: how many other sensors' readings pass through it."""
+    order: list[int]
+    """The sensors that have a path, each after its parent."""
+
+
+class Router:
+    """Builds the tree for any set of working sensors. What depends only on the layout is prepared once.
+
+    A sensor sends to the nearest neighbour that is one hop closer to the base station; among equally near ones, to
+    the lowest number. A ``planned`` parent comes first, unless it is down or would send the data round in a loop.
+    """
+
+    def __init__(
+        self,
+        positions: Sequence[Point],
+        base: Point,
+        neighbours: Sequence[Sequence[int]],
+        beside_base: Sequence[int],
+        planned: Mapping[int, int] | None = None,
+    ) -> None:
+        self._places = (*positions, base)  # BASE indexes the last
+        self._nearest_first = [
+            [other for _, other in sorted((self.hop_m(sensor, other), other) for other in others)]
+            for sensor, others in enumerate(neighbours)
+        ]
+        self._beside_base = frozenset(beside_base)
+        self._planned = dict(planned or {})
+
+    @classmethod
+    def of(cls, scenario: "Scenario", field: "Field") -> "Router":
+        """The router of a scenario's field, with the parents that its sensors name."""
+        reach = reach_m(scenario.traffic, field.range_m)
+        places = (*field.positions, field.base)
+        numbers = {site.id: sensor for sensor, site in enumerate(field.sites)} | {"base": BASE}
+        planned = {}
+        for sensor, site in enumerate(field.sites):
+            if site.parent is None:
+                continue
+            parent, place = numbers.get(site.parent, sensor), f"field.sensors, id {site.id}"
+            if parent == sensor:
+                raise InputError(f"parent {site.parent!r} is neither another sensor nor 'base'", scenario.name, place)
+            if (distance_m := math.dist(places[sensor], places[parent])) > reach:
+                cause = f"parent {site.parent!r} is {distance_m:.1f} m away, but data carries only {reach:g} m"
+                raise InputError(cause, scenario.name, place)
+            planned[sensor] = parent
+
+        def in_reach(place: Point, sensors: Sequence[int]) -> list[int]:
+            return [sensor for sensor in sensors if math.dist(place, places[sensor]) <= reach]
+
+        neighbours = list(map(in_reach, field.positions, field.neighbours))
+        return cls(field.positions, field.base, neighbours, in_reach(field.base, field.grid.near(field.base)), planned)
+
+    def hop_m(self, sensor: int, parent: int) -> float:
+        """Length of the hop from a sensor to another, or to ``BASE``."""
+        return math.dist(self._places[sensor], self._places[parent])
+
+    def tree(self, alive: Sequence[bool] | None = None) -> DataTree:
+        """The tree over the sensors that are ``alive``; by default, over all."""
+        count = len(self._nearest_first)
+        parents, order = self._shortest(set(range(count) if alive is None else compress(range(count), alive)))
+        if self._planned:
+            parents, order = self._follow_plan(parents, order)
+        # The spare last slot stands for the base station.
+        hops, relayed = [0] * (count + 1), [0] * (count + 1)
+        for sensor in order:
+            hops[sensor] = hops[parents[sensor]] + 1
+        for sensor in reversed(order):
+            relayed[parents[sensor]] += relayed[sensor] + 1
+        return DataTree(parents, hops[:-1], relayed[:-1], order)
+
+    def _shortest(self, unseen: set[int]) -> tuple[list[int], list[int]]:
+        neighbours = self._nearest_first
+        parents = [NO_PATH] * len(neighbours)
+        ring = unseen & self._beside_base
+        order = sorted(ring)
+        for sensor in order:
+            parents[sensor] = BASE
+        while ring:
+            unseen -= ring
+            inner, ring = ring, unseen.intersection(chain.from_iterable(map(neighbours.__getitem__, ring)))
+            for sensor in ring:
+                for other in neighbours[sensor]:
+                    if other in inner:
+                        parents[sensor] = other
+                        break
+            order += sorted(ring)
+        return parents, order
+
+    def _follow_plan(self, shortest: list[int], connected: list[int]) -> tuple[list[int], list[int]]:
+        parents = shortest.copy()
+        for sensor, parent in self._planned.items():
+            if shortest[sensor] != NO_PATH and (parent == BASE or shortest[parent] != NO_PATH):
+                parents[sensor] = parent
+        placed = {BASE: None}
+        for start in connected:
+            path: dict[int, None] = {}
+            sensor = start
+            while sensor not in placed:
+                if sensor in path:
+                    # Shortest paths have no loops, so every loop holds a planned hop: giving it up makes progress.
+                    while parents[sensor] == shortest[sensor]:
+                        sensor = parents[sensor]
+                    parents[sensor] = shortest[sensor]
+                    path, sensor = {}, start
+                path[sensor] = None
+                sensor = parents[sensor]
+            placed.update(dict.fromkeys(reversed(path)))
+        return parents, list(placed)[1:]
