@@ -1,12 +1,14 @@
 """What vehicles and the base station know before the run starts: the map and the hardware."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from wrsn.models.areas import Area, Hierarchy
 from wrsn.models.charge import ChargeCurve
 from wrsn.models.geometry import Point
+from wrsn.models.relays import Repeaters
 from wrsn.scenario.field import Field
 from wrsn.scenario.schema import Charging, Scenario
 
@@ -89,4 +91,58 @@ class Network:
 
     def charging_set(self, anchor: int) -> Mapping[int, float]:
         """The sensors that a vehicle at ``anchor`` can charge, the anchor included, with their efficiencies."""
-        return {anchor: self.efficiency[anchor]}
+        if self.charging.mode == "single":
+            return {anchor: self.efficiency[anchor]}
+        if anchor not in self._sets:
+            self._sets[anchor] = {sensor: chain.efficiency for sensor, chain in self.repeaters.chains(anchor).items()}
+        return self._sets[anchor]
+
+    def relays(self, anchor: int, members: Iterable[int]) -> tuple[int, ...]:
+        """The further sensors that must be tuned for ``members`` to get the efficiencies of the charging set."""
+        charged = set(members) - {anchor}
+        if not charged:
+            return ()
+        chains = self.repeaters.chains(anchor)
+        return tuple(sorted({relay for member in charged for relay in chains[member].relays} - charged))
+
+    def stop_cost(self, anchor: int, levels_j: Mapping[int, float], target: float = 1.0) -> tuple[float, float]:
+        """The seconds and the vehicle's joules to charge the sensors in ``levels_j``, all in ``anchor``'s set.
+
+        They charge in parallel and the slowest sets the time. A power cap slows all of them by the same factor.
+        """
+        efficiency = self.charging_set(anchor)
+        seconds = joules = 0.0
+        for sensor, level_j in levels_j.items():
+            seconds = max(seconds, self.charge_s(sensor, level_j, target))
+            joules += max(0.0, target * self.capacity_j[sensor] - level_j) / efficiency[sensor]
+        if cap_w := self.charging.power_cap_w:
+            seconds += self._excess_j(efficiency, levels_j, target, cap_w) / cap_w
+        return seconds, joules
+
+    @cached_property
+    def repeaters(self) -> Repeaters:
+        """The coils' model: relay chains, and which sets disturb each other."""
+        return Repeaters(self.positions, self.efficiency, self.charging)
+
+    @cached_property
+    def _sets(self) -> dict[int, Mapping[int, float]]:
+        return {}
+
+    def _excess_j(
+        self, efficiency: Mapping[int, float], levels_j: Mapping[int, float], target: float, cap_w: float
+    ) -> float:
+        """The energy that an uncapped vehicle would put out above ``cap_w``."""
+        changes = []
+        for sensor, level_j in levels_j.items():
+            level, time_s = level_j / self.capacity_j[sensor], 0.0
+            while level < min(target, 1.0):
+                end, speed = self.curve.segment(level)
+                power_w = speed * self.capacity_j[sensor] / efficiency[sensor]
+                end_s = time_s + (min(end, target) - level) / speed
+                changes += [(time_s, power_w), (end_s, -power_w)]
+                level, time_s = end, end_s
+        excess_j = output_w = since_s = 0.0
+        for time_s, change_w in sorted(changes):
+            excess_j += max(0.0, output_w - cap_w) * (time_s - since_s)
+            output_w, since_s = output_w + change_w, time_s
+        return excess_j
