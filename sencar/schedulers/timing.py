@@ -1,0 +1,78 @@
+"""Where a vehicle will be, when, and with how much energy, if it follows a route."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Self
+
+from wrsn.fleet.interface import HOME, Reading, Route, Stop, Vehicle
+from wrsn.fleet.network import Network
+from wrsn.models.geometry import Point
+
+
+class Progress(NamedTuple):
+    """A vehicle as it leaves a stop."""
+
+    position: Point
+    time_s: float
+    energy_j: float
+    late: bool = False
+    """It came to this stop after the sensor's deadline."""
+
+    @classmethod
+    def of(cls, vehicle: Vehicle) -> Self:
+        """Where a new route of ``vehicle`` starts."""
+        return cls(vehicle.position, vehicle.free_s, vehicle.energy_j)
+
+    def charge(self, network: Network, reading: Reading) -> "Progress":
+        """After driving to a sensor and filling it (Lin et al., P²S, Eqs. 1-3)."""
+        place = network.positions[reading.sensor]
+        arrival_s = self.time_s + network.drive_s(self.position, place)
+        level_j = reading.level_at(arrival_s)
+        return Progress(
+            place,
+            arrival_s + network.charge_s(reading.sensor, level_j),
+            self.energy_j - network.drive_j(self.position, place) - network.charge_j(reading.sensor, level_j),
+            arrival_s > reading.deadline_s,
+        )
+
+    def swap(self, network: Network) -> "Progress":
+        """After driving home and swapping the battery."""
+        home_s = self.time_s + network.drive_s(self.position, network.base)
+        return Progress(network.base, home_s + network.swap_time_s, network.battery_j)
+
+    def gets_home(self, network: Network) -> bool:
+        """Whether the battery lasts for the way back."""
+        return self.energy_j >= network.drive_j(self.position, network.base)
+
+
+def serve(network: Network, start: Progress, reading: Reading) -> tuple[tuple[Stop, ...], Progress] | None:
+    """The stops that fill one sensor, with a swap first if it takes one, and the vehicle after them.
+
+    None if the trip is futile: not even a full battery is enough, or the sensor will be dead for good.
+    """
+    stops: tuple[Stop, ...] = (Stop(reading.sensor),)
+    end = start.charge(network, reading)
+    if not end.gets_home(network):
+        stops, end = (HOME, *stops), start.swap(network).charge(network, reading)
+    if not end.gets_home(network) or (end.late and not network.revivable):
+        return None
+    return stops, end
+
+
+def servable(network: Network, vehicle: Vehicle, readings: Iterable[Reading]) -> list[Reading]:
+    """The sensors that ``vehicle`` could help if it went to them next."""
+    start = Progress.of(vehicle)
+    return [reading for reading in readings if serve(network, start, reading)]
+
+
+def route_through(network: Network, vehicle: Vehicle, order: Iterable[Reading], *, swap_first: bool = False) -> Route:
+    """Fill the sensors in this order, with swaps where the battery needs them and without futile trips."""
+    progress, stops, feasible = Progress.of(vehicle), [], True
+    if swap_first:
+        progress, stops = progress.swap(network), [HOME]
+    for reading in order:
+        served = serve(network, progress, reading)
+        if served:
+            stops += served[0]
+            progress = served[1]
+        feasible = feasible and served is not None and not progress.late
+    return Route(vehicle.number, tuple(stops), feasible=feasible)
