@@ -1,0 +1,220 @@
+"""The sources that a scenario is merged from, each tidied against the schema and able to place its own errors."""
+
+import math
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from wrsn.errors import InputError
+from wrsn.scenario.keys import NONE, Key, Setting, dotted, fold, settings_of, unknown
+from wrsn.scenario.schema import Scenario, Section
+from wrsn.scenario.text import shown
+from wrsn.scenario.toml import MAX_NESTING, line_of, parse_toml, read_toml
+
+_SPELLINGS = {"center": "centre", "multihop": "multi-hop", "ondemand": "on-demand", "ni-mh": "nimh"}
+_CODE = re.compile(r"(.+\.py):(\w+)")
+
+
+@dataclass
+class Layer:
+    """The settings of one file, or of the command line. Paths in it are relative to ``folder``."""
+
+    file: str | None
+    folder: Path
+    text: str = ""
+    values: dict[str, Any] = field(default_factory=dict)
+    extends: str | None = None
+
+    def error(self, key: Key, cause: str) -> InputError:
+        """An error at ``key``, with its line if it stands in a file."""
+        line = line_of(self.text, key)
+        return InputError(cause, self.file, ", ".join(filter(None, [line and f"line {line}", dotted(key)])))
+
+    def depth(self, key: Key) -> int:
+        """How many parts of ``key`` this layer has."""
+        value: Any = self.values
+        for count, part in enumerate(key):
+            if not (part in value if isinstance(value, dict) else isinstance(value, list) and isinstance(part, int)):
+                return count
+            if isinstance(part, int) and part >= len(value):
+                return count
+            value = value[part]
+        return len(key)
+
+    def take(self, document: Mapping[str, object]) -> "Layer":
+        """Fill the layer from ``document``: keys in their own spelling, paths absolute."""
+        self.values = self._section(Scenario, document, ())
+        if isinstance(layout := self.values.get("field", {}).get("layout"), str):
+            self.values["field"]["layout"] = str(self.path(layout))
+        agents = self.values.get("agents", {})
+        for table, keys in (
+            (self.values.get("fleet", {}), ["scheduler"]),
+            (agents, ["sensor", "vehicle", "base"]),
+            (agents.get("only", {}), list(agents.get("only", {}))),
+        ):
+            for key in keys:
+                if code := _CODE.fullmatch(str(table.get(key))):
+                    table[key] = f"{self.path(code[1]).absolute()}:{code[2]}"
+        return self
+
+    def path(self, written: str) -> Path:
+        """Where a path in this layer leads, also if it was written on Windows."""
+        written = written.replace("\\", "/")
+        return Path.home() / written[2:] if written.startswith("~/") else self.folder / written
+
+    def _section(self, section: type[Section], table: object, at: Key) -> dict[str, Any]:
+        if isinstance(table, Section):
+            table = table.model_dump(by_alias=True, exclude_unset=True)
+        known = settings_of(section)
+        if not isinstance(table, Mapping):
+            raise self.error(at, f"this is a table with the keys {', '.join(known)}, not {shown(table)}")
+        tidy: dict[str, Any] = {}
+        for written, value in table.items():
+            key = fold(str(written))
+            if key not in known:
+                raise self.error((*at, str(written)), unknown(section, (*at, written)))
+            if key in tidy:
+                raise self.error((*at, key), "is given twice")
+            tidy[key] = self._value(known[key], value, (*at, key))
+        return tidy
+
+    def _value(self, setting: Setting, value: object, at: Key) -> object:
+        unset = isinstance(value, str) and value.strip().lower() == NONE and at[-1] not in ("parent", "other")
+        if setting.is_optional and (value is None or unset):
+            return None
+        if setting.section and setting.is_list:
+            entries = value if isinstance(value, list | tuple) else [value]
+            return [self._section(setting.section, entry, (*at, index)) for index, entry in enumerate(entries)]
+        if setting.section:
+            return self._section(setting.section, value, at)
+        if setting.is_table and not isinstance(value, Mapping):
+            raise self.error(at, f"this is a table, not {shown(value)}")
+        if isinstance(value, bool) and not setting.is_flag:
+            raise self.error(at, f"takes no {str(value).lower()}; it is not a switch")
+        if setting.is_text and isinstance(value, int | Path):
+            return str(value)
+        if isinstance(value, str):
+            word = value.strip().lower().replace("_", "-").replace(" ", "-")
+            if _SPELLINGS.get(word, word) in setting.choices:
+                return _SPELLINGS.get(word, word)
+            if setting.is_list and (items := _items(value, setting)):
+                return items
+        return self._plain(value, at)
+
+    def _plain(self, value: object, at: Key) -> object:
+        """``value`` in the types that TOML can hold, so that the scenario can be written out again."""
+        if len(at) > MAX_NESTING:
+            raise self.error(at[:3], f"is nested deeper than the limit of {MAX_NESTING}")
+        if hasattr(value, "tolist"):  # numpy's numbers and arrays
+            value = value.tolist()
+        if isinstance(value, Mapping):
+            return {str(key): self._plain(item, (*at, str(key))) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [self._plain(item, (*at, index)) for index, item in enumerate(value)]
+        if isinstance(value, float) and math.isnan(value):
+            raise self.error(at, "nan is not a number")
+        if not isinstance(value, str | int | float):
+            raise self.error(at, f"takes no {type(value).__name__}; write a number, or text in quotes")
+        return value
+
+
+def _items(text: str, setting: Setting) -> list[str]:
+    """A list written without TOML's quotes, such as ``x,y`` or ``[10 m, 20 m]``. Empty for a single value."""
+    if setting.is_text:
+        return re.split(r"[,\s]+", text.strip("[] "))
+    if text.startswith("[") or setting.choices or setting.info.default == ():
+        items = [item.strip() for item in text.strip("[] ").split(",")]
+        return items if len(items) > 1 or not setting.choices else []
+    # A bare comma between digits could as well be a decimal mark.
+    items = re.split(r"(?<!\d),\s*|,\s+|\s*[x×]\s*(?=\d)", text)
+    return items if len(items) > 1 else []
+
+
+def file_layer(path: Path) -> Layer:
+    """The settings of a scenario file, without those that it extends."""
+    text, document = read_toml(path)
+    layer = Layer(str(path), path.parent, text)
+    for key in [key for key in document if fold(key) == "extends"][:1]:
+        layer.extends = document.pop(key)
+        if not isinstance(layer.extends, str):
+            raise layer.error(("extends",), "takes one preset's name or one file, in quotes")
+    return layer.take(document)
+
+
+def settings_layer(settings: Mapping[str, object] | Sequence[str], events: Sequence[Any]) -> Layer:
+    """Dotted keys with their values, or ``KEY=VALUE`` strings. ``events.2.at`` edits the inherited ``events``."""
+    typed = not isinstance(settings, Mapping)
+    layer = Layer("--set" if typed else None, Path())
+    document: dict[str, Any] = {}
+    pairs = settings.items() if isinstance(settings, Mapping) else map(_pair, settings)
+    for name, value in pairs:
+        key, setting = _resolve(layer, name)
+        if typed:
+            value = _typed(str(value), setting)
+        _put(layer, document, events, key, value)
+    return layer.take(document)
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise InputError(f"{shown(text)} is not KEY=VALUE, such as radio.loss=0.1", "--set")
+    return name, value.strip()
+
+
+def _resolve(layer: Layer, name: str) -> tuple[Key, Setting | None]:
+    """The path of a dotted key, and its setting unless it leads into a free-form table."""
+    section: type[Section] | None = Scenario
+    key: list[str | int] = []
+    setting = None
+    parts = name.strip().split(".")
+    while parts and section:
+        word = parts.pop(0)
+        if (setting := settings_of(section).get(fold(word))) is None:
+            cause = "cannot be set; name that scenario itself" if name == "extends" else unknown(section, (word,))
+            raise layer.error((*key, word), cause)
+        key.append(fold(word))
+        section = setting.section
+        if key == ["field", "sensors"] and parts:
+            raise layer.error(tuple(key), "can only be set as a whole")
+        if section and setting.is_list and parts:
+            if not re.fullmatch(r"[1-9][0-9]{0,8}", parts[0]):
+                raise layer.error(tuple(key), f"is a list; name an entry, as in {dotted((*key, 0, parts[-1]))}")
+            key.append(int(parts.pop(0)) - 1)
+    if parts and not (setting and setting.is_table):
+        raise layer.error(tuple(key), f"is a value and has no key {shown(parts[0])}")
+    if parts and key == ["agents", "only"]:
+        parts = [".".join(parts)]  # a target may hold dots
+    return (*key, *(part.strip("\"'") for part in parts)), None if parts else setting
+
+
+def _typed(text: str, setting: Setting | None) -> object:
+    """What was typed after the equals sign: TOML if it is that, else the text itself."""
+    if setting and setting.is_text and not text.startswith(("'", '"', "[")):
+        return text
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    try:
+        document = parse_toml(f"value = {text}")
+    except tomllib.TOMLDecodeError:
+        return text
+    return document["value"] if len(document) == 1 else text
+
+
+def _put(layer: Layer, document: dict[str, Any], events: Sequence[Any], key: Key, value: object) -> None:
+    table: Any = document
+    for depth, part in enumerate(key):
+        if not isinstance(table, list if isinstance(part, int) else dict):
+            raise layer.error(key, "lies inside a value that another setting gives")
+        if isinstance(part, int) and part >= len(table):
+            raise layer.error(key, f"there is no entry {part + 1}; the list has {len(table)}")
+        if depth == len(key) - 1:
+            table[part] = value
+        elif isinstance(part, int):
+            table = table[part]
+        else:
+            inherited = [dict(event) for event in events] if key[: depth + 1] == ("events",) else {}
+            table = table.setdefault(part, inherited)

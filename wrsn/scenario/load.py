@@ -1,0 +1,148 @@
+"""From a preset or a file, and settings on top, to a scenario that needs nothing else."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from wrsn.errors import InputError
+from wrsn.scenario.explain import explain
+from wrsn.scenario.keys import Key
+from wrsn.scenario.layers import Layer, file_layer, settings_layer
+from wrsn.scenario.layouts import read_layout
+from wrsn.scenario.schema import Scenario
+from wrsn.scenario.text import did_you_mean, shown
+
+MAX_EXTENDS = 20
+
+# Found by place, not by import: a user's own scenarios.py would shadow the package.
+_PRESETS = Path(__file__).parents[2] / "scenarios"
+READING_KEYS = ("layout", "columns", "base_row", "encoding", "decimal", "sheet")
+_SHAPE_KEYS = ("sensors", "nodes", "size", "radius", "levels", "base", "connected")
+
+
+def presets() -> dict[str, Path]:
+    """The presets' files by name."""
+    return dict(sorted((path.stem, path) for path in _PRESETS.glob("*.toml")))
+
+
+def load_scenario(
+    source: str | Path | Scenario,
+    settings: Mapping[str, object] | Sequence[str] = (),
+    *,
+    seed: int | None = None,
+    duration: str | float | None = None,
+) -> Scenario:
+    """Load a preset or a TOML file, with ``settings`` as dotted keys or ``KEY=VALUE`` strings on top.
+
+    The result is self-contained: its layout is read into ``field.sensors``, and paths to code are absolute.
+    """
+    if isinstance(source, Scenario):
+        layers = [Layer(None, Path()).take(source.model_dump(by_alias=True, exclude_unset=True))]
+    else:
+        layers = _file_layers(source)
+    values: dict[str, Any] = {}
+    for layer in layers:
+        _apply(values, layer)
+    options = {key: value for key, value in (("seed", seed), ("duration", duration)) if value is not None}
+    for given in ([settings] if isinstance(settings, str) else settings, options):
+        layers.append(settings_layer(given, values.get("events", ())))
+        _apply(values, layers[-1])
+    scenario = _validate(values, layers)
+    field = values.get("field", {})
+    if scenario.field.layout is not None:
+        layout = read_layout(Path(scenario.field.layout), scenario.field)
+        field = {key: value for key, value in field.items() if key not in READING_KEYS} | {"sensors": layout.sites}
+        if layout.base is not None:
+            field.setdefault("base", layout.base)
+    else:
+        for key in READING_KEYS:
+            if field.get(key):
+                raise _blame(layers, ("field", key), "tells how to read field.layout, which is not given")
+    if not field.get("sensors"):
+        return scenario
+    count = len(field["sensors"])
+    if "nodes" in field and scenario.field.nodes != count:
+        cause = f"the layout has {count} sensors; leave this out, or set field.layout to none for a random field"
+        raise _blame(layers, ("field", "nodes"), cause)
+    return _validate(values | {"field": field | {"nodes": count}}, layers)
+
+
+def _file_layers(source: str | Path) -> list[Layer]:
+    """The file that ``source`` names, after those that it extends."""
+    path = _find(source, Path(source))
+    if path is None:
+        raise InputError(_not_found(str(source)))
+    layers, seen = [file_layer(path)], [path.resolve()]
+    layers[0].values.setdefault("name", "".join(filter(str.isprintable, path.stem)))
+    while (name := (child := layers[0]).extends) is not None:
+        path = _find(name, child.path(name))
+        if path is None:
+            raise child.error(("extends",), _not_found(name))
+        if path.resolve() in seen:
+            cycle = [*seen[seen.index(path.resolve()) :], path]
+            raise child.error(("extends",), f"this is a cycle: {' extends '.join(each.name for each in cycle)}")
+        if len(layers) > MAX_EXTENDS:
+            raise child.error(("extends",), f"the chain is longer than the limit of {MAX_EXTENDS} files")
+        seen.append(path.resolve())
+        layers.insert(0, file_layer(path))
+        layers[0].values.pop("description", None)
+    return layers
+
+
+def _find(name: str | Path, path: Path) -> Path | None:
+    """A preset's name wins over a file of that name. A run folder stands for its scenario."""
+    if isinstance(name, str) and (preset := presets().get(name.strip().lower())):
+        return preset
+    for candidate in (path, Path(f"{path}.toml"), path / "scenario.toml"):
+        if os.path.exists(candidate) and not candidate.is_dir():  # noqa: PTH110 (Path.exists raises on a long name)
+            return candidate
+    return None
+
+
+def _not_found(name: str) -> str:
+    hint = did_you_mean(name, presets()) or f"; the presets are {', '.join(presets())}"
+    return f"{name if name.isprintable() and 0 < len(name) < 300 else shown(name)} is neither a file nor a preset{hint}"
+
+
+def _apply(values: dict[str, Any], layer: Layer) -> None:
+    """Merge ``layer`` in. A field that it gives in one way drops what was inherited about another way."""
+    new, old = layer.values.get("field", {}), values.get("field", {})
+    dropped: list[str] = []
+    for first, second in (("layout", "sensors"), ("size", "radius")):
+        if new.get(first) is not None and new.get(second) is not None:
+            raise layer.error(("field", second), f"give either {first} or {second}")
+        if new.get(first) is not None or new.get(second) is not None:
+            dropped += [first, second]
+    if "layout" in dropped:
+        dropped += _SHAPE_KEYS + (READING_KEYS if old.get("layout") else ())
+    elif "layout" in new and "sensors" not in new:
+        dropped += ["sensors", *READING_KEYS]
+    for key in dropped:
+        old.pop(key, None)
+    _merge(values, layer.values)
+
+
+def _merge(values: dict[str, Any], new: Mapping[str, Any]) -> None:
+    """Tables merge key by key; anything else, lists included, is replaced."""
+    for key, value in new.items():
+        if isinstance(value, dict):
+            if not isinstance(values.get(key), dict):
+                values[key] = {}
+            _merge(values[key], value)
+        else:
+            values[key] = value
+
+
+def _validate(values: dict[str, Any], layers: list[Layer]) -> Scenario:
+    try:
+        return Scenario.model_validate(values)
+    except ValidationError as error:
+        raise _blame(layers, *explain(Scenario, error)) from None
+
+
+def _blame(layers: list[Layer], key: Key, cause: str) -> InputError:
+    """An error in the last layer that gives ``key``, or most of it."""
+    return max(reversed(layers), key=lambda layer: layer.depth(key)).error(key, cause)

@@ -1,0 +1,86 @@
+"""TOML files, read within limits and with errors that say how to mend them."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from wrsn.errors import InputError
+from wrsn.scenario.keys import Key, fold
+from wrsn.scenario.text import decode, read_bytes, shown
+
+MAX_NESTING = 20
+
+_STRING_OR_COMMENT = r"""\"(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?|\#.*+"""
+_TOKEN = re.compile(_STRING_OR_COMMENT + r"|[][{}]")
+_LONG_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}""")
+_PLACE = re.compile(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", re.DOTALL)
+_HEADER = re.compile(r"\s*(\[\[?)([^]=,]+)\]\]?\s*(?:#.*)?")
+
+
+def check_nesting(text: str) -> None:
+    """Refuse TOML or JSON whose brackets go deeper than ``MAX_NESTING``, before a recursive parser meets them."""
+    depth = 0
+    for token in _TOKEN.finditer(text):
+        depth = max(0, depth + (token[0] in "[{") - (token[0] in "]}"))
+        if depth > MAX_NESTING:
+            raise _too_deep(text, token.start())
+
+
+def _too_deep(text: str, position: int) -> InputError:
+    line = text.count("\n", 0, position) + 1
+    return InputError(f"this is nested deeper than the limit of {MAX_NESTING}", place=f"line {line}")
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """``tomllib.loads`` within the limit on nesting."""
+    check_nesting(text)
+    if long_key := _LONG_KEY.search(text):
+        raise _too_deep(text, long_key.start())
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        raise
+    except (ValueError, RecursionError):
+        raise InputError("a value is too long or too deep to read") from None
+
+
+def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
+    """A file's text and its content."""
+    data = read_bytes(path)
+    try:
+        text = decode(data)
+        return text, parse_toml(text)
+    except InputError as error:
+        raise InputError(error.cause, str(path), error.place) from None
+    except tomllib.TOMLDecodeError as error:
+        found = _PLACE.fullmatch(str(error))
+        cause = found[1] if found else str(error)
+        number = int(found[2]) if found and found[2] else text.count("\n") + 1
+        line = text.split("\n", number)[number - 1].strip()
+        raise InputError(f"{cause[:1].lower()}{cause[1:]} in {shown(line)}", str(path), f"line {number}") from None
+
+
+def line_of(text: str, key: Key) -> int | None:
+    """The line that gives ``key``, or else the nearest table or list around it."""
+    wanted = tuple(fold(part) if isinstance(part, str) else part for part in key)
+    table: Key = ()
+    entries: dict[Key, int] = {}
+    best, found = 0, None
+    for number, line in enumerate(text.split("\n"), 1):
+        if header := _HEADER.fullmatch(line):
+            here = table = _parts(header[2])
+            if header[1] == "[[":
+                entries[table] = entries.get(table, -1) + 1
+                here = table = (*table, entries[table])
+        elif "=" in line:
+            here = (*table, *_parts(line.partition("=")[0]))
+        else:
+            continue
+        if len(here) > best and here == wanted[: len(here)]:
+            best, found = len(here), number
+    return found
+
+
+def _parts(key: str) -> Key:
+    return tuple(fold(part.strip().strip("\"'")) for part in key.split("."))
