@@ -59,18 +59,22 @@ class Netwrap(Scheduler):
         super().__init__(network)
         self._arrivals = Arrivals()
         self._batch: set[int] = set()
-        self._asked_s = -math.inf
+        self._asked_s: float | None = None
+        """When the query that is under way was asked."""
+        self._due_s = -math.inf
         self._listed_s = math.inf
         """When a normal list was drawn from the latest answer; infinite if none was."""
 
     def plan(self, situation: Situation) -> Iterator[Action]:
         self._arrivals.observe(situation.emergencies)
+        if self._asked_s is not None and situation.status_s >= self._asked_s:
+            self._asked_s, self._due_s = None, situation.time_s + self.network.query_interval_s
         for vehicle in situation.vehicles:
             if vehicle.serving is not None:
                 continue
             if rescue := self._rescue(situation, vehicle):
                 yield rescue
-            elif vehicle.idle and situation.status_s >= self._asked_s:
+            elif vehicle.idle and self._asked_s is None:
                 yield self._normal(situation, vehicle)
 
     def _rescue(self, situation: Situation, vehicle: Vehicle) -> Route | None:
@@ -94,8 +98,8 @@ class Netwrap(Scheduler):
 
     def _normal(self, situation: Situation, vehicle: Vehicle) -> Action:
         """Ask again when the list is done or the answer is old. Otherwise take the neediest subarea, or wait."""
-        now_s, due_s = situation.time_s, self._asked_s + self.network.query_interval_s
-        if now_s > self._listed_s or now_s >= due_s - _CLOCK_SLACK_S:
+        now_s = situation.time_s
+        if now_s > self._listed_s or now_s >= self._due_s - _CLOCK_SLACK_S:
             self._asked_s, self._listed_s = now_s, math.inf
             return Query("winner")
         subareas: defaultdict[Area, list[Reading]] = defaultdict(list)
@@ -103,7 +107,7 @@ class Netwrap(Scheduler):
             subareas[self.network.areas[reading.sensor]].append(reading)
         if not subareas:
             self._listed_s = math.inf
-            return Wake(due_s)
+            return Wake(self._due_s)
         capacity_j = self.network.capacity_j
         winner = max(subareas.values(), key=lambda needy: sum(capacity_j[r.sensor] - r.level_at(now_s) for r in needy))
         self._batch, self._listed_s = set(), now_s
