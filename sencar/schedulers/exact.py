@@ -27,7 +27,7 @@ class Path(NamedTuple):
 def orienteering(network: Network, vehicle: Vehicle, needy: Sequence[Reading], within_s: float) -> Path:
     """The path that puts most energy back within T_em, driving included (Li et al., NETWRAP, Eqs. 3-9)."""
     demand_j = {r.sensor: network.capacity_j[r.sensor] - r.level_at(vehicle.free_s) for r in needy}
-    paths = (path for _, path in _paths(network, vehicle, needy, [math.inf] * len(needy)))
+    paths = (path for _, path in _paths(network, vehicle, needy, [vehicle.free_s + within_s] * len(needy)))
     in_time = (path for path in paths if path.distance_m / network.speed_m_per_s + path.charge_s <= within_s)
     return max(in_time, key=lambda path: (math.fsum(demand_j[sensor] for sensor in path.sensors), -path.distance_m))
 

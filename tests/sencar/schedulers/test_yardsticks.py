@@ -1,0 +1,21 @@
+"""The heuristics stay near the optimum. The bounds guard today's figures; they are not the papers' claims."""
+
+from statistics import fmean
+
+import pytest
+
+from benchmarks.yardsticks import knapsack_accuracy, routing_ratios
+
+
+def test_the_knapsack_puts_back_nearly_what_orienteering_does():
+    assert fmean(knapsack_accuracy(12, 300 * 60.0, counts=range(3, 9))) > 0.99
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("vehicles", "bounds"), [(1, (1.15, 1.25)), (2, (1.3, 1.45))])
+def test_routes_under_tight_deadlines_are_near_the_optimum_and_never_below_it(vehicles, bounds):
+    for ratios, bound in zip(routing_ratios(60, vehicles, (1, 15)).values(), bounds, strict=True):
+        met = [ratio for ratio in ratios if ratio is not None]
+        assert len(met) > 0.9 * len(ratios)
+        assert min(met) > 1 - 1e-9
+        assert fmean(met) < bound
