@@ -19,7 +19,14 @@ def explain(section: type[Section], error: ValidationError) -> tuple[Key, str]:
     forms = [problem for problem in problems[:20] if _locate(section, problem["loc"])[0] == key]
     problem = max(forms, key=lambda form: (len(form["loc"]), form["type"] == "value_error"))
     kind, context, value = problem["type"], problem.get("ctx", {}), problem["input"]
-    if setting and setting.is_list and len(forms) > 1 and (kind != "value_error" or isinstance(value, list)):
+    bounded = context.keys() & _BOUNDS
+    if (
+        setting
+        and setting.is_list
+        and len(forms) > 1
+        and not bounded
+        and (kind != "value_error" or isinstance(value, list))
+    ):
         hint = did_you_mean(value, setting.choices) if isinstance(value, str) else ""
         return key, f"{shown(value)} is not {forms_of(setting)}{hint}"
     if kind == "value_error":

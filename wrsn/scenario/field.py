@@ -13,7 +13,9 @@ from wrsn.models.areas import Area, Box, Hierarchy, area_name
 from wrsn.models.geometry import Grid, Point, components
 from wrsn.scenario.schema import FieldSettings, Scenario, Site
 
+MAX_LINKS = 50_000_000
 _REDRAWS = 1000
+_REDRAWN_SENSORS = 500_000
 _DEFAULT_SIDE_M = 90.0
 
 
@@ -69,6 +71,7 @@ def build_field(scenario: Scenario) -> Field:
     settings = scenario.field
     sites = settings.sensors or _random_sites(scenario)
     positions = _positions(sites)
+    _refuse_a_crowd(scenario, positions)
     levels = settings.levels or max(1, round(math.log(len(sites) / 10, 4)))
     hierarchy = Hierarchy(_bounds(settings, positions), levels)
     areas = tuple(map(hierarchy.subarea, positions))
@@ -108,6 +111,16 @@ def _positions(sites: tuple[Site, ...]) -> tuple[Point, ...]:
     return tuple((site.x_m, site.y_m, site.z_m) for site in sites)
 
 
+def _refuse_a_crowd(scenario: Scenario, positions: tuple[Point, ...]) -> None:
+    """Estimate the radio links from the sensors in each square of one range, before anything lists them."""
+    range_m = scenario.radio.range_m
+    squares = Counter((x // range_m, y // range_m) for x, y, _ in positions)
+    links = min(math.pi * sum(count**2 for count in squares.values()), len(positions) ** 2)
+    if links > MAX_LINKS:
+        cause = f"the sensors would have about {links:,.0f} radio links, and the limit is {MAX_LINKS:,}"
+        raise InputError(f"{cause}; shorten the range or enlarge the field", scenario.name, "radio.range")
+
+
 def _bounds(settings: FieldSettings, positions: tuple[Point, ...]) -> Box:
     if settings.radius_m is not None:
         return 0.0, 0.0, 2 * settings.radius_m, 2 * settings.radius_m
@@ -132,7 +145,8 @@ def _base(settings: FieldSettings, bounds: Box, positions: tuple[Point, ...]) ->
 def _random_sites(scenario: Scenario) -> tuple[Site, ...]:
     settings = scenario.field
     bounds = _bounds(settings, ())
-    for attempt in range(_REDRAWS):
+    redraws = min(_REDRAWS, _REDRAWN_SENSORS // settings.nodes)
+    for attempt in range(redraws):
         u, v = draws.block(scenario.seed, "field", attempt).random((settings.nodes, 2)).T
         if settings.radius_m is None:
             x, y = u * bounds[2], v * bounds[3]
@@ -141,6 +155,7 @@ def _random_sites(scenario: Scenario) -> tuple[Site, ...]:
             y = settings.radius_m * (1 + np.sqrt(u) * np.sin(2 * np.pi * v))
         places = tuple((a, b, 0.0) for a, b in zip(x.round(3).tolist(), y.round(3).tolist(), strict=True))
         if settings.connected:
+            _refuse_a_crowd(scenario, places)
             grid = Grid((*places, _base(settings, bounds, places)), scenario.radio.range_m)
             if len(components(grid.neighbours())) > 1:
                 continue
@@ -148,7 +163,7 @@ def _random_sites(scenario: Scenario) -> tuple[Site, ...]:
             Site.model_validate({"id": str(number), "x": a, "y": b}) for number, (a, b, _) in enumerate(places, 1)
         )
     raise InputError(
-        f"none of {_REDRAWS} random fields was connected; add sensors or raise radio.range",
+        f"none of {redraws} random fields was connected; add sensors or raise radio.range",
         scenario.name,
         "field.connected",
     )

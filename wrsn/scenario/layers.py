@@ -11,8 +11,8 @@ from typing import Any
 from wrsn.errors import InputError
 from wrsn.scenario.keys import NONE, Key, Setting, dotted, fold, settings_of, unknown
 from wrsn.scenario.schema import Scenario, Section
-from wrsn.scenario.text import shown
-from wrsn.scenario.toml import MAX_NESTING, line_of, parse_toml, read_toml
+from wrsn.scenario.text import MAX_NESTING, shown
+from wrsn.scenario.toml import line_of, parse_toml, read_toml
 
 _SPELLINGS = {"center": "centre", "multihop": "multi-hop", "ondemand": "on-demand", "ni-mh": "nimh"}
 _CODE = re.compile(r"(.+\.py):(\w+)")
@@ -37,9 +37,7 @@ class Layer:
         """How many parts of ``key`` this layer has."""
         value: Any = self.values
         for count, part in enumerate(key):
-            if not (part in value if isinstance(value, dict) else isinstance(value, list) and isinstance(part, int)):
-                return count
-            if isinstance(part, int) and part >= len(value):
+            if not isinstance(value, dict) or part not in value:
                 return count
             value = value[part]
         return len(key)

@@ -2,13 +2,16 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from wrsn.errors import InputError
+from wrsn.scenario.checks import refusals
 from wrsn.scenario.explain import explain
+from wrsn.scenario.field import build_field
 from wrsn.scenario.keys import Key
 from wrsn.scenario.layers import Layer, file_layer, settings_layer
 from wrsn.scenario.layouts import read_layout
@@ -50,24 +53,32 @@ def load_scenario(
     for given in ([settings] if isinstance(settings, str) else settings, options):
         layers.append(settings_layer(given, values.get("events", ())))
         _apply(values, layers[-1])
+    return _complete(values, layers)
+
+
+def _complete(values: dict[str, Any], layers: list[Layer]) -> Scenario:
+    """Validate, read the layout, and make the checks that need a field while files and lines are still known."""
     scenario = _validate(values, layers)
-    field = values.get("field", {})
+    field, layout = values.get("field", {}), None
     if scenario.field.layout is not None:
         layout = read_layout(Path(scenario.field.layout), scenario.field)
         field = {key: value for key, value in field.items() if key not in READING_KEYS} | {"sensors": layout.sites}
         if layout.base is not None:
             field.setdefault("base", layout.base)
-    else:
-        for key in READING_KEYS:
-            if field.get(key):
-                raise _blame(layers, ("field", key), "tells how to read field.layout, which is not given")
-    if not field.get("sensors"):
-        return scenario
-    count = len(field["sensors"])
-    if "nodes" in field and scenario.field.nodes != count:
-        cause = f"the layout has {count} sensors; leave this out, or set field.layout to none for a random field"
-        raise _blame(layers, ("field", "nodes"), cause)
-    return _validate(values | {"field": field | {"nodes": count}}, layers)
+    for key in READING_KEYS:
+        if field.get(key):
+            raise _blame(layers, ("field", key), "tells how to read field.layout, which is not given")
+    if count := len(field.get("sensors") or ()):
+        if "nodes" in field and scenario.field.nodes != count:
+            cause = f"the layout has {count} sensors; leave this out, or set field.layout to none for a random field"
+            raise _blame(layers, ("field", "nodes"), cause)
+        scenario = _validate(values | {"field": field | {"nodes": count}}, layers)
+    if count or scenario.events or scenario.agents.only:
+        for key, cause in refusals(scenario, build_field(scenario)):
+            if layout and key[:2] == ("field", "sensors"):
+                raise InputError(cause, layout.file, layout.places[int(key[2])])
+            raise _blame(layers, key, cause)
+    return scenario
 
 
 def _file_layers(source: str | Path) -> list[Layer]:
@@ -145,4 +156,5 @@ def _validate(values: dict[str, Any], layers: list[Layer]) -> Scenario:
 
 def _blame(layers: list[Layer], key: Key, cause: str) -> InputError:
     """An error in the last layer that gives ``key``, or most of it."""
-    return max(reversed(layers), key=lambda layer: layer.depth(key)).error(key, cause)
+    names = tuple(takewhile(lambda part: isinstance(part, str), key))  # a list comes whole from one layer
+    return max(reversed(layers), key=lambda layer: layer.depth(names)).error(key, cause)

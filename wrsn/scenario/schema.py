@@ -4,10 +4,11 @@ The string under each attribute is its entry in the scenario reference.
 """
 
 import re
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
+from wrsn.scenario.text import CONTROL, shown
 from wrsn.scenario.units import (
     Hertz,
     Joules,
@@ -23,7 +24,29 @@ from wrsn.scenario.units import (
 )
 
 MAX_SENSORS = 100_000
+MAX_EVENTS = 10_000
+MAX_ID_LENGTH = 200
+MAX_COORDINATE_M = 1e8
 _UNIT_SUFFIX = re.compile(r"_(j_per_m|j_per_bit|m_per_s|per_s|ohm|hz|[smjw])$")
+
+
+def _one_line(text: str) -> str:
+    if found := CONTROL.search(text):
+        raise ValueError(f"{shown(text)} holds the control character {found[0]!r}")
+    return text
+
+
+def _an_id(text: str) -> str:
+    if not 0 < len(text.strip()) <= MAX_ID_LENGTH:
+        raise ValueError(f"an id takes 1 to {MAX_ID_LENGTH} characters, not {len(text.strip())}")
+    return text.strip()
+
+
+Line = Annotated[str, AfterValidator(_one_line)]
+Id = Annotated[Line, AfterValidator(_an_id)]
+Coordinate = Annotated[Metres, Field(ge=-MAX_COORDINATE_M, le=MAX_COORDINATE_M)]
+Extent = Annotated[Metres, Field(gt=0, le=MAX_COORDINATE_M)]
+Level = Annotated[Share, Field(ge=0, le=1)]
 
 
 class Section(BaseModel):
@@ -41,18 +64,21 @@ class Section(BaseModel):
 class Site(Section):
     """One sensor of a layout."""
 
-    id: str
+    id: Id
     """The layout's own name for it."""
-    x_m: Metres
-    y_m: Metres
-    z_m: Metres = 0.0
+    x_m: Coordinate
+    """Eastward position."""
+    y_m: Coordinate
+    """Northward position."""
+    z_m: Coordinate = 0.0
+    """Height."""
     drain_w: Watts | None = Field(None, ge=0)
     """Its own mean drain, instead of `drain.mean`."""
     energy_j: Joules | None = Field(None, ge=0)
     """What it holds at the start, instead of `battery.initial`."""
-    nodes: int = Field(1, ge=1)
+    nodes: int = Field(1, ge=1, le=MAX_SENSORS)
     """Nodes at this post. They share its work and are charged together, at `nodes` times the efficiency."""
-    parent: str | None = None
+    parent: Id | None = None
     """The id of its next hop for data, or `base`. Without it, data takes a shortest path."""
 
 
@@ -62,7 +88,7 @@ class FieldSettings(Section):
     layout: str | None = None
     """A file of positions, relative to the scenario file."""
     columns: tuple[str, ...] | None = None
-    """What the layout's columns hold, if it does not say: `id`, `x`, `y`, `z`, `lat`, `lon`, `drain`, `energy`, `-`."""
+    """What the layout's columns hold, if it does not say, such as `["id", "x", "y", "-", "drain (mW)"]`."""
     base_row: bool = False
     """The layout's first row is the base station."""
     encoding: str | None = None
@@ -75,13 +101,15 @@ class FieldSettings(Section):
     """The sensors, listed. A layout file is read into this list."""
     nodes: int = Field(100, ge=1, le=MAX_SENSORS)
     """Sensors of a random field."""
-    size_m: Metres | tuple[Metres, Metres] | None = None
+    size_m: Extent | tuple[Extent, Extent] | None = None
     """Side of a square field, or `[width, height]`. A layout's bounds follow from it unless this is given."""
-    radius_m: Metres | None = Field(None, gt=0)
+    radius_m: Extent | None = None
     """Radius of a circular field, instead of `size`."""
     connected: bool = False
     """Redraw a random field until every sensor has a path to the base station."""
-    base: Literal["centre", "corner"] | tuple[Metres, Metres] | tuple[Metres, Metres, Metres] = "centre"
+    base: Literal["centre", "corner"] | tuple[Coordinate, Coordinate] | tuple[Coordinate, Coordinate, Coordinate] = (
+        "centre"
+    )
     """Where the base station stands."""
     levels: int | None = Field(None, ge=1, le=8)
     """Depth of the hierarchy of areas, each split in four. By default, about ten sensors to a bottom subarea."""
@@ -92,7 +120,7 @@ class Battery(Section):
 
     capacity_j: Joules = Field(16_300.0, gt=0)
     """What one node holds when full."""
-    initial: Share | tuple[Share, Share] = 1.0
+    initial: Level | tuple[Level, Level] = 1.0
     """Level at the start, or `[low, high]` to draw each sensor's evenly."""
     threshold: Share = Field(0.5, gt=0, lt=1)
     """A sensor below this level asks for a recharge."""
@@ -107,6 +135,8 @@ class Battery(Section):
     def _ordered(self) -> Self:
         if self.emergency > self.threshold:
             raise ValueError(f"emergency ({self.emergency:g}) lies above threshold ({self.threshold:g})")
+        if isinstance(self.initial, tuple) and self.initial[0] > self.initial[1]:
+            raise ValueError(f"initial is [low, high], but {self.initial[0]:g} lies above {self.initial[1]:g}")
         return self
 
 
@@ -124,11 +154,17 @@ class Drain(Section):
     slot_s: Seconds = Field(3600.0, ge=3600)
     """How long one draw lasts."""
 
+    @model_validator(mode="after")
+    def _never_negative(self) -> Self:
+        if self.spread_w > self.mean_w:
+            raise ValueError(f"spread ({self.spread_w:g} W) lies above mean ({self.mean_w:g} W)")
+        return self
+
 
 class Radio(Section):
     """The short-range radio that every agent has, and the long-range one."""
 
-    range_m: Metres = Field(16.0, gt=0)
+    range_m: Metres = Field(16.0, ge=1e-3, le=MAX_COORDINATE_M)
     """How far a frame carries, in three dimensions."""
     loss: Share = Field(0.0, ge=0, le=1)
     """Chance that one reception fails."""
@@ -168,7 +204,7 @@ class Fleet(Section):
     """How many there are. They start at the base station."""
     speed_m_per_s: Speed = Field(1.0, gt=0)
     """Driving speed."""
-    scheduler: str = "netwrap"
+    scheduler: Line = "netwrap"
     """A scheduler's name, or `file.py:Class`."""
     battery_j: Joules | None = Field(None, gt=0)
     """What a vehicle holds. Without it, a vehicle never runs out."""
@@ -195,6 +231,12 @@ class Coil(Section):
     """Loss resistance of one coil."""
     load_ohm: Ohms | None = Field(None, gt=0)
     """Load on the coil that is being charged."""
+
+    @model_validator(mode="after")
+    def _can_be_wound(self) -> Self:
+        if self.wire_m >= self.radius_m:
+            raise ValueError(f"wire ({self.wire_m:g} m) must be less than radius ({self.radius_m:g} m)")
+        return self
 
 
 class Charging(Section):
@@ -238,7 +280,7 @@ class Traffic(Section):
     """Distance model: joules a bit and metre to the `exponent`."""
     exponent: float = Field(4.0, ge=0, le=8)
     """Distance model: path loss exponent."""
-    power_levels_m: tuple[Metres, ...] = ()
+    power_levels_m: tuple[Extent, ...] = ()
     """Distance model: the ranges a radio can be set to. A hop pays for the least that reaches. Empty: any."""
     hop_time_s: Seconds = Field(0.24, ge=0)
     """How long a reading takes over one hop."""
@@ -316,9 +358,9 @@ class Event(Fault):
 class Scenario(Section):
     """Everything that decides a run."""
 
-    name: str = "scenario"
+    name: Line = "scenario"
     """Shown in results. By default, the file's or preset's name."""
-    description: str = ""
+    description: Line = ""
     """One line for `wrsn scenarios`."""
     seed: int = Field(1, ge=0, lt=2**63)
     """Decides the field, the drains and every other draw."""
@@ -335,4 +377,4 @@ class Scenario(Section):
     agents: Agents = Agents()
     schedulers: dict[str, dict[str, Any]] = {}
     """Options by scheduler, such as `[schedulers.p2s]`. Those of a `file.py:Class` go under the name of its class."""
-    events: tuple[Event, ...] = ()
+    events: tuple[Event, ...] = Field((), max_length=MAX_EVENTS)

@@ -3,12 +3,15 @@
 import codecs
 import difflib
 import re
+import reprlib
 from collections.abc import Iterable
 from pathlib import Path
 
 from wrsn.errors import InputError
 
 MAX_FILE_BYTES = 32 * 2**20
+MAX_VALUES = 2_000_000
+MAX_NESTING = 20
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -71,7 +74,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 def shown(value: object) -> str:
     """A user's value, quoted and cut short for a message."""
-    text = repr(value[:80] if isinstance(value, str) else value)
+    text = repr(value[:80]) if isinstance(value, str) else reprlib.repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
 
 

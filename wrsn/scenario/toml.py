@@ -7,9 +7,7 @@ from typing import Any
 
 from wrsn.errors import InputError
 from wrsn.scenario.keys import Key, fold
-from wrsn.scenario.text import decode, read_bytes, shown
-
-MAX_NESTING = 20
+from wrsn.scenario.text import MAX_NESTING, MAX_VALUES, decode, read_bytes, shown
 
 _STRING_OR_COMMENT = r"""\"(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?|\#.*+"""
 _TOKEN = re.compile(_STRING_OR_COMMENT + r"|[][{}]")
@@ -18,8 +16,10 @@ _PLACE = re.compile(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", r
 _HEADER = re.compile(r"\s*(\[\[?)([^]=,]+)\]\]?\s*(?:#.*)?")
 
 
-def check_nesting(text: str) -> None:
-    """Refuse TOML or JSON whose brackets go deeper than ``MAX_NESTING``, before a recursive parser meets them."""
+def check_limits(text: str) -> None:
+    """Refuse TOML or JSON with too many values or too deep brackets, before a parser builds them."""
+    if sum(map(text.count, ",[{\n")) > MAX_VALUES:
+        raise InputError(f"there are more values and lines than the limit of {MAX_VALUES:,}")
     depth = 0
     for token in _TOKEN.finditer(text):
         depth = max(0, depth + (token[0] in "[{") - (token[0] in "]}"))
@@ -33,8 +33,8 @@ def _too_deep(text: str, position: int) -> InputError:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """``tomllib.loads`` within the limit on nesting."""
-    check_nesting(text)
+    """``tomllib.loads`` within the limits."""
+    check_limits(text)
     if long_key := _LONG_KEY.search(text):
         raise _too_deep(text, long_key.start())
     try:

@@ -5,7 +5,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import partial
+from fractions import Fraction
+from functools import cache, partial
 from typing import Annotated
 
 from pydantic import GetCoreSchemaHandler
@@ -87,6 +88,19 @@ def factor(unit: str, kind: str) -> float:
     raise ValueError(f"{shown(unit)} is not a unit of {kind}; use {', '.join(units)}{hint}")
 
 
+def in_si(digits: str, unit: str, kind: str) -> float:
+    """A decimal number of ``unit``, rounded once, so that 5.9 mW is the very float that 0.0059 is."""
+    if not unit:
+        return float(digits)
+    ratio = _ratio(factor(unit, kind))
+    return float(Decimal(digits) * ratio.numerator / ratio.denominator)
+
+
+@cache
+def _ratio(size: float) -> Fraction:
+    return Fraction(size).limit_denominator(10**12)
+
+
 def parse(value: object, kind: str) -> float:
     """Read ``value`` as a finite quantity of ``kind``, in SI units. Raises ValueError with the cause."""
     match = None
@@ -95,8 +109,7 @@ def parse(value: object, kind: str) -> float:
     if match and match[2].startswith(","):
         raise ValueError(f"the comma in {shown(value)} is ambiguous; write 1500 or 1.5, and a list as [1, 500]")
     if match:
-        # In decimal, "5.9 mW" is the very float that 0.0059 is.
-        number = float(Decimal(match[1]) * Decimal(repr(factor(match[2], kind)))) if match[2] else float(match[1])
+        number = in_si(match[1], match[2], kind)
     elif isinstance(value, int | float) and not isinstance(value, bool):
         number = float(value) if abs(value) < 1e308 else math.inf
     else:

@@ -1,0 +1,117 @@
+"""``wrsn scenarios`` and ``wrsn check``: look at a scenario without running it."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from wrsn.cli.common import JsonOption, ScenarioArgument, SeedOption, SetOption, out, print_json
+
+if TYPE_CHECKING:
+    from wrsn.scenario.field import Field
+    from wrsn.scenario.outlook import Outlook
+    from wrsn.scenario.schema import Scenario
+
+app = typer.Typer()
+
+
+@app.command()
+def scenarios(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="A preset or a file to print in full.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List the presets, or print one with every setting, ready to save and edit."""
+    from wrsn.scenario.dump import dump_scenario
+    from wrsn.scenario.load import load_scenario, presets
+
+    if name is not None:
+        scenario = load_scenario(name)
+        if as_json:
+            print_json(scenario.model_dump(by_alias=True))
+        else:
+            out.print(dump_scenario(scenario), end="")
+        return
+    descriptions = {preset: load_scenario(preset).description for preset in presets()}
+    if as_json:
+        print_json(descriptions)
+        return
+    for preset, description in descriptions.items():
+        out.print(f"{preset:<{max(map(len, descriptions))}}  {description}")
+
+
+@app.command()
+def check(
+    scenario: ScenarioArgument, settings: SetOption = None, seed: SeedOption = None, as_json: JsonOption = False
+) -> None:
+    """Check a scenario and describe its field, without running it."""
+    from wrsn.scenario.checks import check_scenario
+    from wrsn.scenario.field import build_field
+    from wrsn.scenario.load import load_scenario
+    from wrsn.scenario.outlook import outlook
+
+    loaded = load_scenario(scenario, settings or (), seed=seed)
+    field = build_field(loaded)
+    warnings = check_scenario(loaded, field)
+    view = outlook(loaded, field)
+    if as_json:
+        print_json(_document(loaded, field, view) | {"warnings": warnings})
+        return
+    for topic, text in _description(loaded, field, view):
+        out.print(f"{topic:<9} {text}")
+    for warning in warnings:
+        out.print(f"warning:  {warning}", style="yellow")
+    out.print("The scenario can run.")
+
+
+def _document(scenario: "Scenario", field: "Field", view: "Outlook") -> dict[str, object]:
+    return {
+        "scenario": scenario.name,
+        "seed": scenario.seed,
+        "sim_seconds": scenario.duration_s,
+        "nodes": len(field.sites),
+        "ids": [site.id for site in field.sites],
+        "names": field.names[: len(field.sites)],
+        "positions": field.positions,
+        "initial_j": field.initial_j,
+        "drain_w": view.drain_w,
+        "base": field.base,
+        "bounds": field.hierarchy.bounds,
+        "levels": field.hierarchy.levels,
+        "range_m": field.range_m,
+        "mean_neighbours": view.mean_neighbours,
+        "cut_off": [field.names[sensor] for sensor in view.cut_off],
+        "without_path": [field.names[sensor] for sensor in view.without_path],
+        "vehicles": scenario.fleet.vehicles,
+        "busy_vehicles": view.busy_vehicles,
+    }
+
+
+def _description(scenario: "Scenario", field: "Field", view: "Outlook") -> Iterator[tuple[str, str]]:
+    from wrsn.scenario.checks import is_plain_charging
+
+    count, fleet = len(field.sites), scenario.fleet
+    west, south, east, north = field.hierarchy.bounds
+    radius_m = scenario.field.radius_m
+    shape = f"a circle of radius {radius_m:g} m" if radius_m else f"{east - west:.6g} x {north - south:.6g} m"
+    yield "Scenario", f"{scenario.name}, seed {scenario.seed}, {_time(scenario.duration_s)}"
+    yield "Field", f"{count} sensors in {shape}; base station at {field.base[0]:.8g}, {field.base[1]:.8g}"
+    yield "Areas", f"{field.hierarchy.levels} level(s); {len(set(field.areas))} bottom subareas hold sensors"
+    if scenario.protocol.status == "netwrap" or scenario.traffic.rate_per_s:
+        joined = f"{len(view.cut_off)} cut off" if view.cut_off else "all connected"
+        yield "Radio", f"range {field.range_m:g} m; {view.mean_neighbours:.1f} neighbours on average; {joined}"
+    if scenario.traffic.rate_per_s:
+        yield "Data", f"{count - len(view.without_path)} sensors reach the base station, in up to {view.most_hops} hops"
+    lifetimes = [(field.initial_j[n] / drain_w, n) for n, drain_w in enumerate(view.drain_w) if drain_w]
+    if lifetimes:
+        lifetime_s, first = min(lifetimes)
+        hybrid = " if no vehicle gathered data" * (scenario.traffic.gathering == "hybrid")
+        yield "Drain", f"{math.fsum(view.drain_w):.3g} W in all{hybrid}, before control frames"
+        yield "", f"left alone, {field.names[first]} runs out first, after {_time(lifetime_s)}"
+    yield "Fleet", f"{fleet.vehicles} vehicle(s); scheduler {fleet.scheduler}; status {scenario.protocol.status}"
+    if fleet.vehicles and is_plain_charging(scenario):
+        yield "", f"replacing the drain takes {view.busy_vehicles / fleet.vehicles:.0%} of their time, before driving"
+
+
+def _time(seconds: float) -> str:
+    return f"{seconds / 86400:.4g} d" if seconds >= 2 * 86400 else f"{seconds / 3600:.3g} h"
