@@ -38,8 +38,6 @@ class Circuit:
             return cls(coil.radius_m, CALIBRATED_Q)
         if coil.resistance_ohm is None or coil.load_ohm is None:
             raise InputError("a real coil needs both resistance and load", place="charging.coil")
-        if coil.wire_m >= coil.radius_m:
-            raise InputError("the wire must be thinner than the coil's radius", place="charging.coil.wire")
         # The paper's Eq. 1 squares the inductance of one turn along with the turns; M = κ n² L is meant.
         inductance_h = coil.turns**2 * _MU_0 * coil.radius_m * (math.log(8 * coil.radius_m / coil.wire_m) - 2)
         reactance_ohm = math.tau * coil.frequency_hz * inductance_h

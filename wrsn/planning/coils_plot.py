@@ -42,7 +42,8 @@ def _draw_curves(axes: Axes, plan: CoilPlan) -> None:
 
 def _draw_layout(axes: Axes, plan: CoilPlan) -> None:
     places = np.array(plan.positions)[:, :2]
-    direct, relayed = set(), set()
+    direct: set[tuple[int, int]] = set()
+    relayed: set[tuple[int, int]] = set()
     for anchor, chains in enumerate(plan.sets):
         for sensor, chain in chains.items():
             if chain.relays:

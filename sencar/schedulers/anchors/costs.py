@@ -9,7 +9,7 @@ from wrsn.fleet.interface import Situation, Stop
 from wrsn.fleet.network import Network
 
 
-class Progress(NamedTuple):
+class Leg(NamedTuple):
     """A tour from the base station up to one of its stops, and straight back."""
 
     arrival_s: float
@@ -38,18 +38,18 @@ class Costs:
         *_, last = self.walk(tour)
         return charging_weight * lost_j + moving_weight * last.length_m * self.network.move_cost_j_per_m
 
-    def walk(self, tour: Iterable[Stop]) -> Iterator[Progress]:
+    def walk(self, tour: Iterable[Stop]) -> Iterator[Leg]:
         """Follow a tour stop by stop. Sensors go on draining until the vehicle reaches them."""
         network, readings, start_s = self.network, self.situation.readings, self.situation.time_s
         place, time_s, driven_m, spent_j = network.base, start_s, 0.0, 0.0
         for stop in tour:
-            leg_m = math.dist(place, network.place(stop.sensor))
-            place, arrival_s = network.place(stop.sensor), time_s + leg_m / network.speed_m_per_s
+            step_m = math.dist(place, network.place(stop.sensor))
+            place, arrival_s = network.place(stop.sensor), time_s + step_m / network.speed_m_per_s
             levels_j = {sensor: readings[sensor].level_at(arrival_s) for sensor in stop.sensors}
             seconds, joules = network.stop_cost(stop.sensors[0], levels_j, stop.level)
-            time_s, driven_m, spent_j = arrival_s + seconds, driven_m + leg_m, spent_j + joules
+            time_s, driven_m, spent_j = arrival_s + seconds, driven_m + step_m, spent_j + joules
             length_m = driven_m + math.dist(place, network.base)
-            yield Progress(
+            yield Leg(
                 arrival_s,
                 length_m,
                 spent_j + length_m * network.move_cost_j_per_m <= network.battery_j
@@ -58,12 +58,12 @@ class Costs:
 
     def fits(self, tour: Iterable[Stop]) -> bool:
         """Whether a vehicle can drive the whole tour."""
-        return all(progress.fits for progress in self.walk(tour))
+        return all(leg.fits for leg in self.walk(tour))
 
     def late(self, tour: Sequence[Stop]) -> int:
         """How many sensors are empty by the time the tour reaches them."""
         return sum(
-            self.situation.readings[sensor].deadline_s < progress.arrival_s
-            for stop, progress in zip(tour, self.walk(tour), strict=True)
+            self.situation.readings[sensor].deadline_s < leg.arrival_s
+            for stop, leg in zip(tour, self.walk(tour), strict=True)
             for sensor in stop.sensors
         )

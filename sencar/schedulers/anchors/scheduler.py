@@ -69,7 +69,13 @@ class Anchors(Scheduler):
 
     def _cover(self, costs: Costs) -> list[Stop]:
         """Stops that cover the requests, each of which fits a tour by itself."""
-        needy = [request.sensor for request in costs.situation.requests if request.sensor not in costs.situation.taken]
+        situation = costs.situation
+        needy = [
+            request.sensor
+            for request in situation.requests
+            if request.sensor not in situation.taken
+            and (self.network.revivable or not costs.late([Stop(request.sensor)]))
+        ]
         whole = {sensor for sensor in needy if costs.fits([Stop(sensor)])}
         losses_j = {}
         for anchor in sorted(whole):

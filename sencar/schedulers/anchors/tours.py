@@ -38,7 +38,7 @@ def split(costs: Costs, order: Sequence[Stop], vehicles: int) -> list[list[Stop]
     best = _cut(costs, order, vehicles, math.inf)
     if best is None or vehicles == 1:
         return best
-    low_m, high_m = 0.0, max(progress.length_m for tour in best for progress in costs.walk(tour))
+    low_m, high_m = 0.0, max(leg.length_m for tour in best for leg in costs.walk(tour))
     while high_m - low_m > _SPLIT_PRECISION_M:
         middle_m = (low_m + high_m) / 2
         if tours := _cut(costs, order, vehicles, middle_m):
@@ -52,7 +52,7 @@ def _cut(costs: Costs, order: Sequence[Stop], vehicles: int, longest_m: float) -
     """Fill one tour after the other."""
     tours, rest = [], list(order)
     for _ in range(vehicles):
-        within = itertools.takewhile(lambda step: step.fits and step.length_m <= longest_m, costs.walk(rest))
+        within = itertools.takewhile(lambda leg: leg.fits and leg.length_m <= longest_m, costs.walk(rest))
         count = len(list(within))
         tours.append(rest[:count])
         rest = rest[count:]
