@@ -58,14 +58,14 @@ class Router:
         self._planned = dict(planned or {})
 
     @classmethod
-    def of(cls, scenario: "Scenario", field: "Field") -> "Router":
-        """The router of a scenario's field, with the parents that its sensors name."""
+    def of(cls, scenario: "Scenario", field: "Field", *, planned: bool = True) -> "Router":
+        """The router of a scenario's field, with the parents that its sensors name unless ``planned`` is off."""
         reach = reach_m(scenario.traffic, field.range_m)
         places = (*field.positions, field.base)
         numbers = {site.id: sensor for sensor, site in enumerate(field.sites)} | {"base": BASE}
-        planned = {}
+        parents = {}
         for sensor, site in enumerate(field.sites):
-            if site.parent is None:
+            if site.parent is None or not planned:
                 continue
             parent, place = numbers.get(site.parent, sensor), f"field.sensors, id {site.id}"
             if parent == sensor:
@@ -73,17 +73,21 @@ class Router:
             if (distance_m := math.dist(places[sensor], places[parent])) > reach:
                 cause = f"parent {site.parent!r} is {distance_m:.1f} m away, but data carries only {reach:g} m"
                 raise InputError(cause, scenario.name, place)
-            planned[sensor] = parent
+            parents[sensor] = parent
 
         def in_reach(place: Point, sensors: Sequence[int]) -> list[int]:
             return [sensor for sensor in sensors if math.dist(place, places[sensor]) <= reach]
 
         neighbours = list(map(in_reach, field.positions, field.neighbours))
-        return cls(field.positions, field.base, neighbours, in_reach(field.base, field.grid.near(field.base)), planned)
+        return cls(field.positions, field.base, neighbours, in_reach(field.base, field.grid.near(field.base)), parents)
 
     def hop_m(self, sensor: int, parent: int) -> float:
         """Length of the hop from a sensor to another, or to ``BASE``."""
         return math.dist(self._places[sensor], self._places[parent])
+
+    def next_hops(self, sensor: int) -> list[int]:
+        """Everyone that a sensor's data can reach in one hop, ``BASE`` included."""
+        return self._nearest_first[sensor] + [BASE] * (sensor in self._beside_base)
 
     def tree(self, alive: Sequence[bool] | None = None) -> DataTree:
         """The tree over the sensors that are ``alive``; by default, over all."""
