@@ -60,7 +60,8 @@ def written(value: object, kind: str | None = None) -> str:
         return _quantity(value, kind)
     if isinstance(value, float):
         return repr(value)
-    return json.dumps(NONE if value is None else value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    text = json.dumps(NONE if value is None else value, ensure_ascii=False)
+    return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in text)
 
 
 def _quantity(value: float, kind: str) -> str:

@@ -4,6 +4,7 @@ import math
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -31,7 +32,7 @@ class Layer:
     def error(self, key: Key, cause: str) -> InputError:
         """An error at ``key``, with its line if it stands in a file."""
         line = line_of(self.text, key)
-        return InputError(cause, self.file, ", ".join(filter(None, [line and f"line {line}", dotted(key)])))
+        return InputError(cause, self.file, f"line {line}, {dotted(key)}" if line else dotted(key))
 
     def depth(self, key: Key) -> int:
         """How many parts of ``key`` this layer has."""
@@ -80,7 +81,7 @@ class Layer:
         return tidy
 
     def _value(self, setting: Setting, value: object, at: Key) -> object:
-        unset = isinstance(value, str) and value.strip().lower() == NONE and at[-1] not in ("parent", "other")
+        unset = isinstance(value, str) and value.strip().lower() == NONE
         if setting.is_optional and (value is None or unset):
             return None
         if setting.section and setting.is_list:
@@ -134,6 +135,8 @@ def _items(text: str, setting: Setting) -> list[str]:
 def file_layer(path: Path) -> Layer:
     """The settings of a scenario file, without those that it extends."""
     text, document = read_toml(path)
+    if not document:
+        raise InputError("there are no settings in it", str(path))
     layer = Layer(str(path), path.parent, text)
     for key in [key for key in document if fold(key) == "extends"][:1]:
         layer.extends = document.pop(key)
@@ -204,15 +207,15 @@ def _typed(text: str, setting: Setting | None) -> object:
 
 def _put(layer: Layer, document: dict[str, Any], events: Sequence[Any], key: Key, value: object) -> None:
     table: Any = document
-    for depth, part in enumerate(key):
-        if not isinstance(table, list if isinstance(part, int) else dict):
+    if len(key) > 1 and key[0] == "events":
+        document.setdefault("events", [dict(event) for event in events])
+    for depth, part in enumerate(key, 1):
+        fits = isinstance(table, list if isinstance(part, int) else dict)
+        if not fits:
             raise layer.error(key, "lies inside a value that another setting gives")
         if isinstance(part, int) and part >= len(table):
             raise layer.error(key, f"there is no entry {part + 1}; the list has {len(table)}")
-        if depth == len(key) - 1:
-            table[part] = value
-        elif isinstance(part, int):
-            table = table[part]
+        if depth == len(key):
+            table[part] = deepcopy(value)  # a later key may edit it, and the caller's own must stay as it is
         else:
-            inherited = [dict(event) for event in events] if key[: depth + 1] == ("events",) else {}
-            table = table.setdefault(part, inherited)
+            table = table[part] if isinstance(part, int) else table.setdefault(part, {})

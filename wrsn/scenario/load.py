@@ -65,9 +65,9 @@ def _complete(values: dict[str, Any], layers: list[Layer]) -> Scenario:
         field = {key: value for key, value in field.items() if key not in READING_KEYS} | {"sensors": layout.sites}
         if layout.base is not None:
             field.setdefault("base", layout.base)
-    for key in READING_KEYS:
-        if field.get(key):
-            raise _blame(layers, ("field", key), "tells how to read field.layout, which is not given")
+    for option in READING_KEYS:
+        if field.get(option):
+            raise _blame(layers, ("field", option), "tells how to read field.layout, which is not given")
     if count := len(field.get("sensors") or ()):
         if "nodes" in field and scenario.field.nodes != count:
             cause = f"the layout has {count} sensors; leave this out, or set field.layout to none for a random field"

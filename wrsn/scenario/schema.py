@@ -4,6 +4,7 @@ The string under each attribute is its entry in the scenario reference.
 """
 
 import re
+import unicodedata
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
@@ -33,7 +34,7 @@ _UNIT_SUFFIX = re.compile(r"_(j_per_m|j_per_bit|m_per_s|per_s|ohm|hz|[smjw])$")
 def _one_line(text: str) -> str:
     if found := CONTROL.search(text):
         raise ValueError(f"{shown(text)} holds the control character {found[0]!r}")
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 def _an_id(text: str) -> str:
@@ -204,7 +205,7 @@ class Fleet(Section):
     """How many there are. They start at the base station."""
     speed_m_per_s: Speed = Field(1.0, gt=0)
     """Driving speed."""
-    scheduler: Line = "netwrap"
+    scheduler: str = "netwrap"
     """A scheduler's name, or `file.py:Class`."""
     battery_j: Joules | None = Field(None, gt=0)
     """What a vehicle holds. Without it, a vehicle never runs out."""

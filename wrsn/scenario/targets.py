@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 
 from wrsn.errors import InputError
@@ -25,7 +26,7 @@ def resolve(field: Field, text: str, role_holder: Callable[[Area], int | None] |
     An area or a circle stands for the sensors in it, and may be empty. So may a role, which is vacant unless
     ``role_holder`` names the present head of its area.
     """
-    text = text.strip()
+    text = unicodedata.normalize("NFC", text.strip())
     if text in field.names:
         return (field.names.index(text),)
     if text == "sencar":

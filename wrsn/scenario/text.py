@@ -21,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+_FENCE = re.compile(r"\A(\s*)```\w*$|^```\s*\Z", re.MULTILINE)
 _LINE_END = re.compile(r"\r\r\n|\r\n?|[\x85\u2028\u2029]")
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff]")
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -53,16 +55,25 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         if chosen:
             raise InputError(f"this is not {chosen} text", place=f"byte {error.start + 1}") from None
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
     except (LookupError, ValueError):
         raise InputError(
             f"{shown(chosen)} is not a text encoding; try utf-8 or cp1250", place="field.encoding"
         ) from None
     text = _LINE_END.sub("\n", text.lstrip("\ufeff").rstrip("\x1a"))  # DOS tools end a file with Ctrl-Z
+    text = text.replace("\u00a0", " ")  # as copied from a web page
+    if "```" in text:
+        text = _FENCE.sub(r"\1", text)
     if found := _BINARY.search(text):
         line = text.count("\n", 0, found.start()) + 1
         raise InputError(f"this is not text: it holds the control character {found[0]!r}", place=f"line {line}")
     return text
+
+
+def is_guessed(data: bytes) -> bool:
+    """Whether ``decode`` has to fall back on Windows-1252."""
+    marked = data.startswith(tuple(mark for mark, _ in _MARKS)) or _unmarked_utf16(data)
+    return not marked and data.decode(errors="ignore").encode() != data
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

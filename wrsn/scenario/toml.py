@@ -14,6 +14,14 @@ _TOKEN = re.compile(_STRING_OR_COMMENT + r"|[][{}]")
 _LONG_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}""")
 _PLACE = re.compile(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", re.DOTALL)
 _HEADER = re.compile(r"\s*(\[\[?)([^]=,]+)\]\]?\s*(?:#.*)?")
+_HINTS = (
+    (r"[“”„‘’]", '; use straight quotes (")'),
+    (r"\\", "; write a path with /, or between single quotes"),
+    (r"=\s*-?\d+,\d+$", "; the decimal mark is a point"),
+    (r"=\s*(True|False|TRUE|FALSE)$", "; write true or false"),
+    (r"=\s*[^\s\"'\[{][^\"#]*[A-Za-z%]", '; text and quantities go in quotes, as in range = "16 m"'),
+    (r"^[^=\[]*$", "; a scenario has lines of key = value. A file of positions goes in field.layout"),
+)
 
 
 def check_limits(text: str) -> None:
@@ -58,7 +66,9 @@ def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
         cause = found[1] if found else str(error)
         number = int(found[2]) if found and found[2] else text.count("\n") + 1
         line = text.split("\n", number)[number - 1].strip()
-        raise InputError(f"{cause[:1].lower()}{cause[1:]} in {shown(line)}", str(path), f"line {number}") from None
+        hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line[:200])), "")
+        cause = f"{cause[:1].lower()}{cause[1:]} in {shown(line)}{hint}"
+        raise InputError(cause, str(path), f"line {number}") from None
 
 
 def line_of(text: str, key: Key) -> int | None:

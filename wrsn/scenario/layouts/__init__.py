@@ -1,21 +1,66 @@
-"""Layout files: where the sensors stand."""
+"""Layout files. A reader for each format gives a ``Table``, and ``sites`` turns any table into sensors.
 
-from dataclasses import dataclass
+The format is told from the content, never from the file's name.
+"""
+
+import re
 from pathlib import Path
 
-from wrsn.scenario.schema import FieldSettings, Site
-from wrsn.scenario.text import decode, read_bytes
+from wrsn.errors import InputError
+from wrsn.scenario.layouts.delimited import read_delimited
+from wrsn.scenario.layouts.records import read_json, read_yaml
+from wrsn.scenario.layouts.sites import Layout, to_layout
+from wrsn.scenario.layouts.table import Table
+from wrsn.scenario.layouts.tsplib import SECTION, read_tsplib
+from wrsn.scenario.layouts.workbook import read_workbook
+from wrsn.scenario.schema import FieldSettings
+from wrsn.scenario.text import decode, is_guessed, read_bytes, shown
 
-
-@dataclass(frozen=True)
-class Layout:
-    """The sensors of a file in its order, and its base station if it has one."""
-
-    sites: tuple[Site, ...]
-    base: tuple[float, ...] | None
+_ZIP = b"PK\x03\x04"
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|\ufffd")
+_JSON = re.compile(r"(?:\s*+//.*+)*+\s*+(\{|\[\s*+[\[{\]])")
+_YAML = re.compile(
+    r"""^(?: ["']?[\w ]{1,80}+["']?: [ \t]*+                # a key at the margin, then
+             (?: [\[{&]                                    # a collection on its line
+               | (?:\#.*+)?\n \s*+ (?:\#.*+\s*+){0,20}+     # or on the lines below;
+                 (?: -\s | \[ | \S{1,80}:\s ) )
+           | -\ + (?: [\[{] | -\s | \w++:\s ) )             # or a list of collections""",
+    re.MULTILINE | re.VERBOSE,
+)
 
 
 def read_layout(path: Path, options: FieldSettings) -> Layout:
-    """Read a table of id, x, y and perhaps z under one header line."""
-    rows = [line.replace(",", " ").split() for line in decode(read_bytes(path), options.encoding).splitlines()[1:]]
-    return Layout(tuple(Site.model_validate(dict(zip(("id", "x", "y", "z"), row, strict=False))) for row in rows), None)
+    """The layout in a file, read with the reading options of ``[field]``."""
+    return parse_layout(read_bytes(path), options, str(path))
+
+
+def parse_layout(data: bytes, options: FieldSettings, file: str) -> Layout:
+    """The layout in ``data``, which errors attribute to ``file``."""
+    try:
+        layout = to_layout(_table(data, options), options, file)
+    except InputError as error:
+        raise InputError(error.cause, file, error.place) from None
+    garbled = [
+        (site.id, place)
+        for site, place in zip(layout.sites, layout.places, strict=True)
+        if _NOT_WESTERN.search(site.id)
+    ]
+    if garbled and not options.encoding and not data.startswith(_ZIP) and is_guessed(data):
+        cause = f"the id reads {shown(garbled[0][0])} as Windows-1252; name the file's code page with field.encoding"
+        raise InputError(f"{cause}, such as cp1251 or gbk", file, garbled[0][1])
+    return layout
+
+
+def _table(data: bytes, options: FieldSettings) -> Table:
+    if data.startswith(_ZIP):
+        return read_workbook(data, options.sheet)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old or encrypted Excel file; save it as .xlsx or .csv, without a password")
+    text = decode(data, options.encoding)
+    if _JSON.match(text):
+        return read_json(text)
+    if SECTION.search(text):
+        return read_tsplib(text)
+    if _YAML.search(text, 0, 20_000):
+        return read_yaml(text)
+    return read_delimited(text)

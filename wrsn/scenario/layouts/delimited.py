@@ -1,0 +1,131 @@
+"""Text tables, whatever separates their cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from wrsn.errors import InputError
+from wrsn.scenario.layouts.columns import is_header, is_name
+from wrsn.scenario.layouts.numbers import is_number, is_unit
+from wrsn.scenario.layouts.table import (
+    MAX_COLUMNS,
+    TOP_ROWS,
+    Row,
+    Table,
+    find_header,
+    is_data,
+    tabulate,
+    too_many_columns,
+    too_many_sensors,
+    width,
+)
+from wrsn.scenario.schema import MAX_SENSORS
+
+MAX_LINE = 20_000
+
+_SPACES, _WIDE_SPACES = " ", "  "
+_SEPARATORS = ("\t", ";", "|", ",", _SPACES, _WIDE_SPACES)
+_LINE = re.compile(r".*\n|.+")
+_COMMENT = re.compile(r"\s*(#+|//|%+)")
+_RULE = re.compile(r"[-=+|:\s]*+")
+_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+_REMARK = re.compile(r"\s(?:#|//)")
+_BLANKS = " \t\n\u00a0\u2007\u202f\u3000\u200b\ufeff"
+
+
+def read_delimited(text: str) -> Table:
+    """The table in ``text``, split in the way that makes most sense of its first rows."""
+    if text.count("\n") > 4 * MAX_SENSORS:
+        raise too_many_sensors()
+    separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate))
+    return tabulate(_rows(text, separator), continental=separator == ";")
+
+
+def _fit(text: str, separator: str) -> tuple[bool, bool, int, int, int]:
+    """How well ``separator`` works: any positions, a header, many positions, even rows, few cells left over."""
+    rows: list[Row] = []
+    try:
+        for row in islice((row for row in _rows(text, separator) if any(row.cells)), TOP_ROWS):
+            rows.append(row)
+    except InputError:
+        pass  # if this is the right separator, reading the table raises it again
+    at = find_header(rows)
+    data = [row.cells for row in rows if not row.comment and is_data(row.cells)]
+    widths = Counter(map(len, data))
+    even = max(widths.values(), default=0) if at is None else widths[len(rows[at].cells)]
+    left_over = sum(not is_number(cell) for cells in data for cell in cells if cell)
+    return bool(data), at is not None, len(data), even, -left_over
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    lines = _lines(text)
+    comments = 0
+    for number, line in lines:
+        place = f"line {number}"
+        if _RULE.fullmatch(line):
+            continue
+        if not (comment := _COMMENT.match(line)):
+            yield Row(place, _cells(line, separator, place, (more for _, more in lines)))
+        elif comments < TOP_ROWS // 2 and _only_names(cells := _cells(line[comment.end() :], separator, place, ())):
+            # "# x y" heads two columns or, with # for the id, three. The data tells which.
+            comments += 2
+            yield Row(place, cells, comment=True)
+            yield Row(place, ["#", *cells], comment=True)
+
+
+def _only_names(cells: list[str]) -> bool:
+    """Prose such as "x y coordinates" must not pass for a header, unless a bare # heads the first column."""
+    return is_header(cells) and (not cells[0] or all(map(is_name, filter(None, cells))))
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(_LINE.finditer(text), 1):
+        if line.end() - line.start() > MAX_LINE:
+            raise InputError(f"the line is longer than the limit of {MAX_LINE:,} characters", place=f"line {number}")
+        yield number, line[0]
+
+
+def _cells(line: str, separator: str, place: str, following: Iterable[str]) -> list[str]:
+    """The cells of the row that starts with ``line``. A quoted cell may go on into the ``following`` lines."""
+    if separator == _SPACES:
+        cells = _words(line)
+    elif separator == _WIDE_SPACES:
+        cells = re.split(r"\s{2,}|\t", line.strip())
+    else:
+        cells = _quoted(line, separator, place, following)
+    cells = [cell.strip(_BLANKS) for cell in cells]
+    for index, cell in enumerate(cells):
+        if (remark := _REMARK.search(cell)) and index and is_number(number := cell[: remark.start()].strip()):
+            cells = [*cells[:index], number]
+            break
+    if width(cells) > MAX_COLUMNS:
+        raise too_many_columns(place)
+    return cells[:MAX_COLUMNS]
+
+
+def _words(line: str) -> list[str]:
+    """Cells between spaces. A unit stays with the number or name before it."""
+    cells: list[str] = []
+    for quoted, word in _WORD.findall(line):
+        if word.startswith(("#", "//")) and is_data(cells):
+            break
+        if word and cells and (word[0] in "([" or (is_unit(word) and is_number(f"{cells[-1]} {word}"))):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word or quoted.replace('""', '"'))
+    return cells
+
+
+def _quoted(line: str, separator: str, place: str, following: Iterable[str]) -> list[str]:
+    if '"' not in line:
+        return line.split(separator)
+    try:
+        lines = (each for part in ([line], following) for each in part)
+        cells = next(csv.reader(lines, delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        cells = None
+    if cells is None or any(is_data(inner.split(separator)) for cell in cells for inner in cell.split("\n")[1:]):
+        raise InputError("a quotation mark opens here and swallows the rows below", place=place)
+    return cells
