@@ -3,8 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, compress
 from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
 
 from wrsn.errors import InputError
 from wrsn.models.geometry import Point
@@ -54,7 +56,12 @@ class Router:
             [other for _, other in sorted((self.hop_m(sensor, other), other) for other in others)]
             for sensor, others in enumerate(neighbours)
         ]
-        self._beside_base = frozenset(beside_base)
+        # One row a sensor, filled up with the number after the last sensor's, which is never alive.
+        self._table = np.full((len(positions), max(map(len, neighbours)) + 1), len(positions))
+        for row, others in zip(self._table, self._nearest_first, strict=True):
+            row[: len(others)] = others
+        self._beside_base = np.zeros(len(positions) + 1, dtype=bool)
+        self._beside_base[list(beside_base)] = True
         self._planned = dict(planned or {})
 
     @classmethod
@@ -87,39 +94,36 @@ class Router:
 
     def next_hops(self, sensor: int) -> list[int]:
         """Everyone that a sensor's data can reach in one hop, ``BASE`` included."""
-        return self._nearest_first[sensor] + [BASE] * (sensor in self._beside_base)
+        return self._nearest_first[sensor] + [BASE] * int(self._beside_base[sensor])
 
     def tree(self, alive: Sequence[bool] | None = None) -> DataTree:
         """The tree over the sensors that are ``alive``; by default, over all."""
-        count = len(self._nearest_first)
-        parents, order = self._shortest(set(range(count) if alive is None else compress(range(count), alive)))
+        count = len(self._table)
+        unseen = np.append(np.ones(count, dtype=bool) if alive is None else np.array(alive, dtype=bool), False)
+        parents, hops, order = self._shortest(unseen)
+        # The spare last entry of hops and loads stands for the base station.
         if self._planned:
             parents, order = self._follow_plan(parents, order)
-        # The spare last slot stands for the base station.
-        hops, relayed = [0] * (count + 1), [0] * (count + 1)
-        for sensor in order:
-            hops[sensor] = hops[parents[sensor]] + 1
+            for sensor in order:
+                hops[sensor] = hops[parents[sensor]] + 1
+        relayed = [0] * (count + 1)
         for sensor in reversed(order):
             relayed[parents[sensor]] += relayed[sensor] + 1
         return DataTree(parents, hops[:-1], relayed[:-1], order)
 
-    def _shortest(self, unseen: set[int]) -> tuple[list[int], list[int]]:
-        neighbours = self._nearest_first
-        parents = [NO_PATH] * len(neighbours)
-        ring = unseen & self._beside_base
-        order = sorted(ring)
-        for sensor in order:
-            parents[sensor] = BASE
-        while ring:
-            unseen -= ring
-            inner, ring = ring, unseen.intersection(chain.from_iterable(map(neighbours.__getitem__, ring)))
-            for sensor in ring:
-                for other in neighbours[sensor]:
-                    if other in inner:
-                        parents[sensor] = other
-                        break
-            order += sorted(ring)
-        return parents, order
+    def _shortest(self, unseen: NDArray[np.bool_]) -> tuple[list[int], list[int], list[int]]:
+        table, hops, order = self._table, np.zeros(len(unseen), dtype=np.int32), []
+        ring, depth = (unseen & self._beside_base).nonzero()[0], 1
+        while ring.size:
+            hops[ring], unseen[ring] = depth, False
+            order += ring.tolist()
+            heard = np.zeros(len(unseen), dtype=bool)
+            heard[table.take(ring, axis=0)] = True
+            ring, depth = (heard & unseen).nonzero()[0], depth + 1
+        own = hops[:-1]
+        parents = table[np.arange(len(table)), (hops.take(table) == own[:, None] - 1).argmax(axis=1)]
+        parents[own == 1], parents[own == 0] = BASE, NO_PATH
+        return parents.tolist(), hops.tolist(), order
 
     def _follow_plan(self, shortest: list[int], connected: list[int]) -> tuple[list[int], list[int]]:
         parents = shortest.copy()
