@@ -23,7 +23,7 @@ METHODS = ("rfh", "idb", "exact", "best")
 FILES = ("scenario.toml", "plan.json", "plan.png")
 MAX_NODES = 1_000_000
 _MAX_DELTA = 100
-_MAX_IDB_WORK = 1e12
+_MAX_IDB_WORK = 2e11
 """Table entries that IDB may touch: about half an hour."""
 
 

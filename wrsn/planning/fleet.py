@@ -88,8 +88,8 @@ def _about_the_fleet(scenario: Scenario, plain: Balance) -> Iterator[str]:
         yield f"Plan for {need}. The scenario's fleet of {have} would be busy {plain.load / have:.0%} of the time."
     elif have >= plain.charging:
         yield (
-            f"Plan for {need}. The scenario's fleet of {have} could do the charging alone, so the outcome depends on how "
-            "little the scheduler drives."
+            f"Plan for {need}. The scenario's fleet of {have} could do the charging alone, so the outcome depends "
+            "on how little the scheduler drives."
         )
     elif have and scenario.charging.mode == "single" and scenario.charging.curve == "linear":
         yield (
