@@ -110,9 +110,11 @@ class Layer:
         if hasattr(value, "tolist"):  # numpy's numbers and arrays
             value = value.tolist()
         if isinstance(value, Mapping):
-            return {str(key): self._plain(item, (*at, str(key))) for key, item in value.items()}
+            return {self._plain(str(key), at): self._plain(item, (*at, str(key))) for key, item in value.items()}
         if isinstance(value, list | tuple):
             return [self._plain(item, (*at, index)) for index, item in enumerate(value)]
+        if isinstance(value, str) and re.search(r"[\ud800-\udfff]", value):
+            raise self.error(at, f"{shown(value)} holds bytes that are not text in this terminal's encoding")
         if isinstance(value, float) and math.isnan(value):
             raise self.error(at, "nan is not a number")
         if not isinstance(value, str | int | float):
@@ -123,7 +125,7 @@ class Layer:
 def _items(text: str, setting: Setting) -> list[str]:
     """A list written without TOML's quotes, such as ``x,y`` or ``[10 m, 20 m]``. Empty for a single value."""
     if setting.is_text:
-        return re.split(r"[,\s]+", text.strip("[] "))
+        return re.split(r"\s*,\s*" if "," in text else r"\s+", text.strip("[] "))
     if text.startswith("[") or setting.choices or setting.info.default == ():
         items = [item.strip() for item in text.strip("[] ").split(",")]
         return items if len(items) > 1 or not setting.choices else []

@@ -87,8 +87,9 @@ def line_of(text: str, key: Key) -> int | None:
             here = (*table, *_parts(line.partition("=")[0]))
         else:
             continue
-        if len(here) > best and here == wanted[: len(here)]:
-            best, found = len(here), number
+        shared = min(len(here), len(wanted))
+        if shared > best and here[:shared] == wanted[:shared]:
+            best, found = shared, number
     return found
 
 

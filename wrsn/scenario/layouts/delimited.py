@@ -28,7 +28,9 @@ MAX_LINE = 20_000
 _SPACES, _WIDE_SPACES = " ", "  "
 _SEPARATORS = ("\t", ";", "|", ",", _SPACES, _WIDE_SPACES)
 _LINE = re.compile(r".*\n|.+")
-_COMMENT = re.compile(r"\s*(#+|//|%+)")
+# A spreadsheet's #N/A or ##### in the first column is a broken row, not a comment.
+_COMMENT = re.compile(r"\s*+(?!#(?:N/A|[A-Z/0]+[!?])|###+[,;\t])(#+|//|%+)")
+_COMMENT_BESIDE_HASH_IDS = re.compile(r"\s*+(#+(?![0-9])|//|%+)")
 _RULE = re.compile(r"[-=+|:\s]*+")
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 _REMARK = re.compile(r"\s(?:#|//)")
@@ -39,34 +41,40 @@ def read_delimited(text: str) -> Table:
     """The table in ``text``, split in the way that makes most sense of its first rows."""
     if text.count("\n") > 4 * MAX_SENSORS:
         raise too_many_sensors()
-    separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate))
-    return tabulate(_rows(text, separator), continental=separator == ";")
+    table = _best_table(text, _COMMENT)
+    return table if table.rows else _best_table(text, _COMMENT_BESIDE_HASH_IDS)
 
 
-def _fit(text: str, separator: str) -> tuple[bool, bool, int, int, int]:
-    """How well ``separator`` works: any positions, a header, many positions, even rows, few cells left over."""
+def _best_table(text: str, comment: re.Pattern[str]) -> Table:
+    separator = max(_SEPARATORS, key=lambda candidate: _fit(_rows(text, candidate, comment)))
+    return tabulate(_rows(text, separator, comment), continental=separator == ";")
+
+
+def _fit(source: Iterable[Row]) -> tuple[int, ...]:
+    """How well a separator works: any positions, a header, many positions, even rows, few cells left over."""
     rows: list[Row] = []
+    refused = False
     try:
-        for row in islice((row for row in _rows(text, separator) if any(row.cells)), TOP_ROWS):
+        for row in islice((row for row in source if any(row.cells)), TOP_ROWS):
             rows.append(row)
     except InputError:
-        pass  # if this is the right separator, reading the table raises it again
+        refused = True  # if no separator does better, reading the table raises it again
     at = find_header(rows)
     data = [row.cells for row in rows if not row.comment and is_data(row.cells)]
     widths = Counter(map(len, data))
     even = max(widths.values(), default=0) if at is None else widths[len(rows[at].cells)]
     left_over = sum(not is_number(cell) for cells in data for cell in cells if cell)
-    return bool(data), at is not None, len(data), even, -left_over
+    return bool(data), at is not None, len(data), even, -left_over, refused
 
 
-def _rows(text: str, separator: str) -> Iterator[Row]:
+def _rows(text: str, separator: str, comment_start: re.Pattern[str]) -> Iterator[Row]:
     lines = _lines(text)
     comments = 0
     for number, line in lines:
         place = f"line {number}"
         if _RULE.fullmatch(line):
             continue
-        if not (comment := _COMMENT.match(line)):
+        if not (comment := comment_start.match(line)):
             yield Row(place, _cells(line, separator, place, (more for _, more in lines)))
         elif comments < TOP_ROWS // 2 and _only_names(cells := _cells(line[comment.end() :], separator, place, ())):
             # "# x y" heads two columns or, with # for the id, three. The data tells which.

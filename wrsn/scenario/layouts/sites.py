@@ -93,7 +93,8 @@ def _entries(
         rows = rows[1:]
     sensors = []
     for row in rows:
-        _check_width(row, columns, len(options.columns or ()) or width((table.header or rows[0]).cells))
+        count = len(options.columns or ()) or width((table.header or rows[0]).cells)
+        _check_width(row, columns, count, is_first=row is table.rows[0])
         cells = _by_role(row, columns)
         if _BASE.fullmatch(cells.get("id", "")):
             bases.append((row.place, _base_cells(row, columns)))
@@ -108,14 +109,15 @@ def _entries(
     return bases + sensors, bool(bases)
 
 
-def _check_width(row: Row, columns: Mapping[str, Column], count: int) -> None:
+def _check_width(row: Row, columns: Mapping[str, Column], count: int, is_first: bool) -> None:
     """A cell too many or too few shifts the others, so neither is let through."""
     if width(row.cells) > count:
         cause = f"there are {width(row.cells)} cells for {count} columns; is a comma both separator and decimal mark?"
         raise InputError(f"{cause} If not, name every column with field.columns", place=row.place)
     if len(row.cells) <= max(column.index_in_row for column in columns.values()):
         cause = f"{shown(' '.join(row.cells))} fills {len(row.cells)} of {count} columns"
-        raise InputError(f"{cause}; complete it, or put # before it if it is no sensor", place=row.place)
+        first = "set field.base_row=true if it is the base station, " * is_first
+        raise InputError(f"{cause}; complete it, {first}or put # before it if it is no sensor", place=row.place)
 
 
 def _by_role(row: Row, columns: Mapping[str, Column]) -> dict[str, str]:

@@ -108,8 +108,15 @@ def _without_names(rows: list[Row], continental: bool) -> Table:
             if filled[0] not in (str(len(rows) - first), str(len(rows) - first - 1)):
                 cause = f"a lone number is taken as the count of sensors, but {len(rows) - first} rows follow"
                 raise InputError(cause, place=row.place)
+        elif len(filled) > 1 and _resembles(row.cells, rows[first].cells):
+            return Table(header, rows[index:], continental=continental)
         elif len(filled) > 1 and width(row.cells) == width(rows[first].cells):
-            if any(map(is_number, filled)):
-                return Table(header, rows[index:], continental=continental)
             header = row
     return Table(header, rows[first:], continental=continental)
+
+
+def _resembles(cells: Sequence[str], sensor: Sequence[str]) -> bool:
+    """Whether a row above the first sound one is a damaged sensor, which must be refused, and not a title."""
+    if width(cells) == width(sensor):
+        return any(map(is_number, cells))
+    return all(is_number(cell) == is_number(sound) for cell, sound in zip(cells, sensor, strict=False) if cell)
