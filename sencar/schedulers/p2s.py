@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from sencar.schedulers import options
 from sencar.schedulers.sharing import fair_share
@@ -35,6 +36,11 @@ def priority(primaries: int, lifetime_s: float, shortest_s: float, detour_m: flo
 def _lost(network: Network, start: Progress, reading: Reading) -> bool:
     """Whether a sensor will be at zero whatever the vehicle does. If it can be revived, it has no deadline to meet."""
     return network.revivable and start.charge(network, reading).late
+
+
+def _with_deadline(network: Network, start: Progress, queue: Sequence[Reading], count: int) -> list[Reading]:
+    """The first ``count`` of the queue that still have a deadline: the candidates for node n+1."""
+    return list(islice((reading for reading in queue if not _lost(network, start, reading)), count))
 
 
 def _in_circle(place: Point, start: Point, end: Point) -> bool:
@@ -92,20 +98,20 @@ class P2S(Scheduler):
         waiting = (reading for reading in situation.requests if reading.sensor not in self._dropped)
         return sorted(servable(self.network, vehicle, waiting), key=lambda r: max(r.deadline_s, situation.time_s))
 
-    def _following(self, start: Progress, waiting: Sequence[Reading]) -> Iterator[Reading]:
-        """Node n+1 and those after it: the waiting sensors that still have a deadline."""
-        return (reading for reading in waiting if not _lost(self.network, start, reading))
-
     def _choose_primaries(self, vehicle: Vehicle, queue: list[Reading], most: int) -> list[Reading]:
         """Algorithm 1: the longest schedulable head of the queue, in the order of its cycle."""
         network, start = self.network, Progress.of(vehicle)
         while queue:
+            pending = _with_deadline(network, start, queue, most + 1)
             for count in range(min(most, len(queue)), 0, -1):
                 cycle = short_path(network, start.position, queue[:count], network.base)
-                following = next(self._following(start, queue[count:]), None)
+                following = next((reading for reading in pending if reading not in cycle), None)
                 for direction in (cycle, cycle[::-1]):
                     if schedulable(network, start, direction, following):
                         return direction
+            if network.revivable:
+                # Giving a sensor up gains nothing where it can be revived: it would only lie at zero for longer.
+                return short_path(network, start.position, queue[:most], network.base)
             self._dropped.add(queue.pop(0).sensor)
         return []
 
@@ -129,8 +135,9 @@ class P2S(Scheduler):
             return priority(len(self._primaries), lifetime_s, shortest_s, detour_m, self._omega)
 
         nearby = (reading for reading in waiting if _in_circle(network.positions[reading.sensor], here, there))
+        pending = _with_deadline(network, start, waiting, 2)
         for candidate in sorted(nearby, key=merit, reverse=True):
-            following = next((other for other in self._following(start, waiting) if other is not candidate), None)
+            following = next((other for other in pending if other is not candidate), None)
             if schedulable(network, start, [candidate, *cycle], following):
                 return candidate
         return None

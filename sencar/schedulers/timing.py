@@ -1,5 +1,6 @@
 """Where a vehicle will be, when, and with how much energy, if it follows a route."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple, Self
 
@@ -60,6 +61,8 @@ def serve(network: Network, start: Progress, reading: Reading) -> tuple[tuple[St
 
 def servable(network: Network, vehicle: Vehicle, readings: Iterable[Reading]) -> list[Reading]:
     """The sensors that ``vehicle`` could help if it went to them next."""
+    if network.revivable and network.battery_j == math.inf:
+        return list(readings)
     start = Progress.of(vehicle)
     return [reading for reading in readings if serve(network, start, reading)]
 

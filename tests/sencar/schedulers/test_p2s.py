@@ -49,6 +49,12 @@ def test_revives_sensors_at_zero_and_owns_up():
     assert (visits([route]), route.feasible) == ([[0, 1, None]], False)
 
 
+def test_gives_nobody_up_where_sensors_can_be_revived():
+    needy = [reading(0, lifetime_s=350), reading(2, lifetime_s=400)]
+    (route,) = P2S(network(*LINE)).plan(situation([vehicle()], needy))
+    assert (visits([route]), route.feasible) == ([[0, 2, None]], False)
+
+
 class TestPassersBy:
     # One primary at the end of the edge; two in its circle; one outside, which is node n+1.
     net = network((400, 0), (200, 10), (200, 150), (200, 210), revivable=False)
