@@ -48,3 +48,9 @@ def test_check_gives_positions_in_file_order(wrsn, tmp_path):
 def test_bad_input_is_one_line_and_status_2(wrsn):
     expected = "error: --set: radio.rang: unknown key; did you mean range?\n"
     assert wrsn("check", "demo", "--set", "radio.rang=3", "--json") == (2, "", expected)
+
+
+def test_check_loads_the_scheduler(wrsn):
+    status, _, errors = wrsn("check", "demo", "--set", "fleet.scheduler=netwarp")
+    assert status == 2
+    assert "fleet.scheduler" in errors

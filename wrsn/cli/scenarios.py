@@ -45,6 +45,7 @@ def check(
     scenario: ScenarioArgument, settings: SetOption = None, seed: SeedOption = None, as_json: JsonOption = False
 ) -> None:
     """Check a scenario and describe its field, without running it."""
+    from wrsn.runtime.plugins import check_plugins
     from wrsn.scenario.checks import check_scenario
     from wrsn.scenario.field import build_field
     from wrsn.scenario.load import load_scenario
@@ -53,6 +54,7 @@ def check(
     loaded = load_scenario(scenario, settings or (), seed=seed)
     field = build_field(loaded)
     warnings = check_scenario(loaded, field)
+    check_plugins(loaded, field)
     view = outlook(loaded, field)
     if as_json:
         print_json(_document(loaded, field, view) | {"warnings": warnings})
