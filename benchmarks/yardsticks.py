@@ -81,7 +81,7 @@ def main(cases: int) -> None:
         accuracies = knapsack_accuracy(cases, minutes * 60.0)
         print(f"  T_em {minutes} min: mean {fmean(accuracies):.2%}, worst {min(accuracies):.1%}")
     print("Distance over the optimum, 5 to 10 requests (published: adaptive 1.05, weighted-sum 10% more)")
-    for low_h, high_h in ((100, 100), (15, 100), (1, 15)):
+    for low_h, high_h in ((15, 100), (1, 15)):
         for vehicles in (1, 2):
             results = []
             for name, ratios in routing_ratios(cases, vehicles, (low_h, high_h)).items():

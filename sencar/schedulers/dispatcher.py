@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from sencar.schedulers.timing import Progress, serve
-from wrsn.fleet.interface import Action, Query, Reading, Route, Scheduler, Situation, Vehicle
+from wrsn.fleet.interface import Action, Query, Reading, Route, Scheduler, Situation, Vehicle, Wake
 from wrsn.fleet.network import Network
 
 _HOLD = 0.05
@@ -27,9 +27,16 @@ class Dispatcher(Scheduler):
         if not situation.vehicles:
             return
         idle = situation.idle
-        if self._has_work(idle, situation.requests) if idle else self._cannot_wait(situation):
+        if idle:
+            # What the last plan left out must not bring about the same plan again at once.
+            held = self._left_out if situation.time_s < self._hold_s else set()
+            if self._has_work(idle, [reading for reading in situation.requests if reading.sensor not in held]):
+                yield from self._replan(situation)
+            elif held:
+                yield Wake(self._hold_s)
+        elif self._cannot_wait(situation):
             yield from self._replan(situation)
-        elif not idle and self._asked_s <= situation.status_s <= situation.time_s - self.network.query_interval_s:
+        elif self._asked_s <= situation.status_s <= situation.time_s - self.network.query_interval_s:
             # Nobody surveys for a busy fleet, and a route can outlast a sensor that has not asked yet.
             self._asked_s = situation.time_s
             yield Query("needy")

@@ -22,7 +22,7 @@ class NextJob(Scheduler):
         for vehicle in situation.vehicles:
             if self._free_to_choose(situation, vehicle):
                 route = self._next(situation, vehicle)
-                if route.stops != vehicle.route:
+                if [stop.sensor for stop in route.stops] != [stop.sensor for stop in vehicle.route]:
                     yield route
 
     def _free_to_choose(self, situation: Situation, vehicle: Vehicle) -> bool:

@@ -1,6 +1,7 @@
+from sencar.schedulers.dispatcher import Dispatcher
 from sencar.schedulers.weighted_sum import WeightedSum
 from tests.sencar.schedulers.cases import network, reading, situation, vehicle, visits
-from wrsn import Query, Stop
+from wrsn import Query, Route, Stop, Wake
 
 NET = network((10, 0), (20, 0), (30, 0), query_interval_s=2000.0)
 FIRST = [reading(0), reading(1)]
@@ -32,6 +33,18 @@ def test_a_busy_fleet_refreshes_old_status_with_one_query_at_a_time():
     assert later(scheduler, 2001.0) == []
     assert later(scheduler, 2002.0, status_s=2002.0) == []
     assert later(scheduler, 4002.0, status_s=2002.0) == [Query("needy")]
+
+
+def test_what_a_plan_left_out_is_not_planned_again_at_once():
+    class Refuses(Dispatcher):
+        def routes(self, vehicles, needy):
+            return [Route(0, ())]
+
+    scheduler = Refuses(NET)
+    assert visits(scheduler.plan(situation([vehicle()], FIRST))) == [[]]
+    (wake,) = scheduler.plan(situation([vehicle()], FIRST, 0.1))
+    assert isinstance(wake, Wake)
+    assert visits(scheduler.plan(situation([vehicle()], FIRST, wake.time_s))) == [[]]
 
 
 def test_a_fleet_that_has_broken_down_gets_no_plan():

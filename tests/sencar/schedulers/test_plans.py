@@ -67,7 +67,7 @@ def drive(net, car, route, readings):
             continue
         entry, capacity_j = readings[stop.sensor], net.capacity_j[stop.sensor]
         spare_s = min(spare_s, entry.lifetime_s - time_s)
-        demand_j = capacity_j - max(0, entry.level_j - entry.drain_w * time_s)
+        demand_j = stop.level * capacity_j - max(0, entry.level_j - entry.drain_w * time_s)
         time_s, energy_j = time_s + 1000 * demand_j / capacity_j, energy_j - demand_j / net.efficiency[stop.sensor]
         spare_j = min(spare_j, energy_j - math.dist(place, net.base))
     return spare_j, spare_s
@@ -94,7 +94,7 @@ def test_plans_keep_to_capacity_uniqueness_and_the_deadlines_they_claim(policy, 
 
 @pytest.mark.parametrize("policy", POLICIES)
 def test_a_sensor_beyond_any_battery_does_not_send_the_vehicle_home_for_ever(policy):
-    net = network((400, 0), battery_j=1000.0, move_cost_j_per_m=1.0)
+    net = network((500, 0), battery_j=1000.0, move_cost_j_per_m=1.0)
     now = situation([vehicle(energy_j=1000.0)], [reading(0, 50)], emergencies={0: 0.0}, status_s=0.0)
     assert routes_of(policy(net), now) == []
 

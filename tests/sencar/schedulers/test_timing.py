@@ -1,5 +1,6 @@
 from sencar.schedulers.timing import Progress, route_through
 from tests.sencar.schedulers.cases import network, reading, vehicle, visits
+from wrsn import HOME, Stop
 
 
 def test_a_charge_makes_up_for_what_drained_on_the_way():
@@ -15,8 +16,15 @@ def test_a_swap_comes_before_the_stop_that_would_strand_the_vehicle():
     assert visits([route_through(net, vehicle(energy_j=1600.0), needy)]) == [[0, 1]]
 
 
-def test_a_sensor_beyond_a_full_battery_is_left_out():
-    net = network((400, 0), (10, 0), battery_j=1000.0, move_cost_j_per_m=1.0)
+def test_a_sensor_that_needs_more_than_a_battery_gets_what_there_is():
+    net = network((400, 0), battery_j=1000.0, move_cost_j_per_m=1.0)
+    assert route_through(net, vehicle(energy_j=900.0), [reading(0)]).stops == (HOME, Stop(0, 0.6))
+    assert route_through(net, vehicle(energy_j=999.0), [reading(0)]).stops == (Stop(0, 0.599),)
+    assert route_through(net, vehicle((100, 0), 900.0), [reading(0)]).stops == (Stop(0, 0.6),)
+
+
+def test_a_sensor_out_of_reach_is_left_out():
+    net = network((500, 0), (10, 0), battery_j=1000.0, move_cost_j_per_m=1.0)
     route = route_through(net, vehicle(energy_j=1000.0), [reading(0), reading(1)])
     assert (visits([route]), route.feasible) == ([[1]], False)
 
