@@ -1,0 +1,168 @@
+"""A host runs any share of the agents, one step at a time."""
+
+import asyncio
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from heapq import heappop, heappush
+from operator import itemgetter
+from typing import Any
+
+from wrsn.errors import RunError, WrsnError
+from wrsn.models.clock_time import format_time
+from wrsn.ndn.faces import BROADCAST, LONG_RANGE, is_long_range
+from wrsn.ndn.names import format_name
+from wrsn.ndn.packets import Data, Interest, decode
+from wrsn.ndn.tlv import MalformedPacket
+from wrsn.runtime.agent import Agent
+from wrsn.runtime.device import Chassis, Device, FleetDevice, SensorDevice
+from wrsn.runtime.loop import NEVER, VirtualLoop
+from wrsn.runtime.plugins import agent_classes, describe
+from wrsn.runtime.snapshot import snapshot
+from wrsn.runtime.steps import Delivery, Outcome, Step
+from wrsn.runtime.vehicle_device import VehicleDevice
+from wrsn.scenario.field import Field
+from wrsn.scenario.schema import Scenario
+
+
+class Host:
+    """Within a step an agent gets its signals, then its frames, then its timers, whoever else is on the host."""
+
+    def __init__(self, scenario: Scenario, field: Field) -> None:
+        self._field = field
+        self._chassis = Chassis(scenario, field)
+        self._classes = agent_classes(scenario, field)
+        self._agents: list[Agent[Any] | None] = [None] * len(field.names)
+        self._wakes_us = [NEVER] * len(field.names)
+        self._sleepers: dict[int, dict[int, None]] = {}
+        self._times_us: list[int] = []
+        self.running: int | None = None
+        """The agent that is running now."""
+        self.steps = 0
+
+    def step(self, step: Step) -> Outcome:
+        """Run the agents that have work until all of them wait."""
+        chassis, agents = self._chassis, self._agents
+        chassis.clock.now_us = step.time_us
+        decoded, chassis.packets = chassis.packets, {}
+        self.steps += 1
+        outer_loop = asyncio._get_running_loop()
+        try:
+            for number, level_j, drain_w in step.gauges:
+                if (agent := agents[number]) is not None:
+                    device = agent.device
+                    device.level_j, device.drain_w = level_j, drain_w
+            for number, kind, *arguments in step.signals:
+                self.running = number
+                self._signal(number, kind, arguments)
+            self._deliver(step.frames, decoded)
+            for number, _, _ in step.gauges:
+                if (agent := agents[number]) is not None:
+                    loop = agent.loop
+                    if loop.ready or loop.timers_changed or self._wakes_us[number] == step.time_us:
+                        self.running = number
+                        self._sleep(number, loop.run_until_idle())
+        except (Exception, SystemExit) as error:
+            raise self.failure(str(error) if isinstance(error, WrsnError) else describe(error)) from error
+        finally:
+            self.running = None
+            asyncio._set_running_loop(outer_loop)
+        acts, chassis.acts = chassis.acts, []
+        acts.sort(key=itemgetter(0))
+        while self._times_us and not self._sleepers[self._times_us[0]]:
+            del self._sleepers[heappop(self._times_us)]
+        if not self._times_us:
+            return Outcome(acts, NEVER, ())
+        return Outcome(acts, self._times_us[0], tuple(self._sleepers[self._times_us[0]]))
+
+    def failure(self, cause: str) -> RunError:
+        """The error for the agent that is running."""
+        name = "a host" if self.running is None else f"agent {self._field.names[self.running]}"
+        return RunError(f"{name} failed at {format_time(self._chassis.clock.now_us / 1e6)}: {cause}")
+
+    def inspect(self, number: int) -> dict[str, Any]:
+        """An agent's state, without running it. Empty while its device is off."""
+        agent = self._agents[number]
+        return {} if agent is None else snapshot(agent, self._field.names)
+
+    def close(self) -> None:
+        """Stop every agent."""
+        outer_loop = asyncio._get_running_loop()
+        for number in range(len(self._agents)):
+            with suppress(Exception):  # the run is over, and may have failed for this very reason
+                self._switch_off(number)
+        asyncio._set_running_loop(outer_loop)
+
+    def _signal(self, number: int, kind: str, arguments: list[Any]) -> None:
+        agent = self._agents[number]
+        if kind == "boot":
+            self._boot(number, *arguments)
+        elif kind == "off":
+            self._switch_off(number)
+        elif agent is None:
+            return
+        elif kind == "ask":
+            agent.spawn(self._ask(agent, *arguments))
+        elif kind == "undelivered":
+            with suppress(MalformedPacket):
+                agent.forwarder.on_undelivered(decode(arguments[1]), arguments[0])
+        elif not agent.device.signal(kind, *arguments):
+            agent.loop.enter()
+            agent.on_signal(kind, *arguments)
+
+    def _boot(self, number: int, boots: int, level_j: float, drain_w: float, setup: Iterable[Sequence[Any]]) -> None:
+        field = self._field
+        kind = SensorDevice if number in field.sensors else VehicleDevice if number in field.vehicles else FleetDevice
+        device: Device = kind(self._chassis, number, boots)
+        device.level_j, device.drain_w = level_j, drain_w
+        for signal in setup:
+            device.signal(*signal)
+        VirtualLoop(self._chassis.clock, number).enter()  # type: ignore[abstract]  # its I/O methods raise
+        agent = self._agents[number] = self._classes[number](device)
+        agent.spawn(agent.run())
+
+    def _switch_off(self, number: int) -> None:
+        agent, self._agents[number] = self._agents[number], None
+        if agent is not None:
+            agent.device.powered = False
+            self._sleep(number, NEVER)
+            agent.loop.close()
+
+    def _deliver(self, frames: Iterable[Delivery], decoded: dict[bytes, Any]) -> None:
+        agents = self._agents
+        for sender, sent_on, wire, receivers in frames:
+            flooded = sent_on == BROADCAST
+            face = sender if flooded or not is_long_range(sent_on) else LONG_RANGE + sender
+            packet = decoded.get(wire)
+            if packet is None:
+                with suppress(MalformedPacket):
+                    packet = decoded[wire] = decode(wire)
+            for number in receivers:
+                if (agent := agents[number]) is None:
+                    continue
+                self.running = number
+                if type(packet) is Interest:
+                    agent.forwarder.on_interest(packet, face, flooded)
+                elif type(packet) is Data:
+                    agent.forwarder.on_data(packet, face)
+                else:
+                    agent.forwarder.drops["malformed"] += 1
+
+    def _sleep(self, number: int, until_us: int) -> None:
+        before_us = self._wakes_us[number]
+        if until_us == before_us:
+            return
+        if before_us != NEVER:
+            del self._sleepers[before_us][number]
+        self._wakes_us[number] = until_us
+        if until_us != NEVER:
+            if until_us not in self._sleepers:
+                self._sleepers[until_us] = {}
+                heappush(self._times_us, until_us)
+            self._sleepers[until_us][number] = None
+
+    async def _ask(self, agent: Agent[Any], ticket: int, name: Sequence[str]) -> None:
+        answer = None
+        with suppress(TimeoutError, MalformedPacket):
+            data = await agent.ask(tuple(name))
+            answer = format_name(data.name), data.payload
+        self._chassis.acts.append((agent.device.address, "answer", ticket, answer))

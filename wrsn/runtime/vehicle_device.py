@@ -1,0 +1,94 @@
+"""A vehicle's wheels and coil."""
+
+import asyncio
+import math
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+from wrsn.models.geometry import Point
+from wrsn.models.trip import Trip
+from wrsn.runtime.device import Chassis, FleetDevice
+
+
+class Charged(NamedTuple):
+    """What the coil tells a vehicle about one charge."""
+
+    outcome: Literal["done", "cut short", "no response", "busy", "out of reach"]
+    levels_j: dict[int, float]
+    """The level at which each sensor that took part was left."""
+
+
+class VehicleDevice(FleetDevice):
+    """It does one job at a time. Starting another, or cancelling the call, ends the one under way."""
+
+    def __init__(self, chassis: Chassis, address: int, boots: int) -> None:
+        super().__init__(chassis, address, boots)
+        self.number = address - chassis.settings.vehicles.start
+        self._trip = Trip(self.network.base, self.network.base)
+        self._job = 0
+        self._done: asyncio.Future[tuple[Any, ...]] | None = None
+
+    @property
+    def position(self) -> Point:
+        """Where it is now."""
+        return self._trip.position(self.now_us)
+
+    async def drive(self, place: Point) -> bool:
+        """Drive straight to ``place``. False if the battery ran out on the way."""
+        x, y, z = map(float, place)
+        if not math.isfinite(x + y + z):
+            raise ValueError(f"cannot drive to {place}")
+        if self.position != (x, y, z):
+            await self._do("drive", (x, y, z), to=(x, y, z))
+        return self.position == (x, y, z)
+
+    async def charge(
+        self, sensor: int, level: float = 1.0, *, members: Sequence[int] = (), band: int = 0, reserve_j: float = 0.0
+    ) -> Charged:
+        """Charge the sensor beside the vehicle to the share ``level``, but keep ``reserve_j`` for itself.
+
+        In multi-hop mode the ``members`` whose coils are tuned to ``band`` are charged with it.
+        """
+        if not 0 < level <= 1 or not all(0 <= each < len(self.network.names) for each in (sensor, *members)):
+            raise ValueError(f"cannot charge sensors {(sensor, *members)} to a level of {level}")
+        job = int(sensor), float(level), tuple(map(int, members)), int(band), float(reserve_j)
+        outcome, levels = await self._do("charge", *job)
+        return Charged(outcome, dict(levels))
+
+    async def swap(self) -> bool:
+        """Get a full battery. False unless it stands at a working base station."""
+        return bool((await self._do("swap"))[0])
+
+    def halt(self) -> None:
+        """End the job under way. Its call returns what had been done by then."""
+        self._trip = Trip(self.position, self.position)
+        self._act("halt")
+
+    async def _do(self, kind: str, *arguments: Any, to: Point | None = None) -> tuple[Any, ...]:
+        if self._done is not None:
+            self._done.cancel()
+        self._job += 1
+        self._trip = Trip.towards(self.position, to or self.position, self.now_us, self.network.speed_m_per_s)
+        self._act(kind, self._job, *arguments)
+        done: asyncio.Future[tuple[Any, ...]] = asyncio.get_running_loop().create_future()
+        self._done = done
+        try:
+            return await done
+        finally:
+            if self._done is done:
+                self._done = None
+                if done.cancelled():
+                    self.halt()
+
+    def signal(self, kind: str, *arguments: Any) -> bool:
+        if kind == "parked":
+            self._trip = Trip(arguments[0], arguments[0])
+            return True
+        if kind != "done":
+            return False
+        job, place, *result = arguments
+        if job == self._job:
+            self._trip = Trip(place, place)
+            if self._done is not None and not self._done.done():
+                self._done.set_result(tuple(result))
+        return True
