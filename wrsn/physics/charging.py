@@ -1,0 +1,185 @@
+"""Energy on its way from a vehicle into sensors."""
+
+import math
+from dataclasses import dataclass, field
+
+from wrsn.fleet.network import Network
+from wrsn.physics.batteries import EPSILON_J, Batteries
+from wrsn.physics.devices import Devices
+from wrsn.physics.record import Charge, Record
+from wrsn.physics.sensors import RESTART_SHARE, Sensors
+from wrsn.physics.timeline import Timeline
+from wrsn.physics.vehicles import DOCK_M, Car, Vehicles
+
+_PATIENCE = 3
+"""A stop ends after this many times the full charge time, in case a sensor drains about as fast as it charges."""
+
+
+@dataclass
+class Feed:
+    """One sensor's part in a session."""
+
+    efficiency: float
+    start_us: int
+    from_j: float
+    delivered_before_j: float
+    spent_j: float = 0.0
+    output_w: float = 0.0
+    """The vehicle's output for this sensor."""
+
+
+@dataclass
+class Session:
+    """One vehicle's stop. Its sensors charge in parallel, and the slowest ends it."""
+
+    car: Car
+    anchor: int
+    level: float
+    reserve_j: float
+    since_us: int
+    """When the feeds' outputs were last set."""
+    patience_s: float
+    """What is left of the time allowed, counted at full power."""
+    throttle: float = 1.0
+    feeds: dict[int, Feed] = field(default_factory=dict)
+    levels_j: dict[int, float] = field(default_factory=dict)
+    """Where the finished sensors were left."""
+    outcome: str = "done"
+    deadline_us: int = -1
+
+
+class Charging:
+    """A sensor takes the power that its charge curve allows; the vehicle pays that over the efficiency."""
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        devices: Devices,
+        record: Record,
+        batteries: Batteries,
+        sensors: Sensors,
+        vehicles: Vehicles,
+        network: Network,
+    ) -> None:
+        self._timeline, self._devices, self._record, self._network = timeline, devices, record, network
+        self._batteries, self._sensors, self._vehicles = batteries, sensors, vehicles
+        self.sessions: dict[int, Session] = {}
+        """By each sensor that is being charged."""
+
+    def start(
+        self, agent: int, job: int, anchor: int, level: float, members: tuple[int, ...], band: int, reserve_j: float
+    ) -> None:
+        """A vehicle switches its coil on."""
+        car = self._vehicles.begin(agent, job, "charging")
+        if refusal := self._refusal(car, anchor):
+            self._vehicles.finish(car, refusal, ())
+            return
+        session = Session(car, anchor, level, reserve_j, self._timeline.now_us, _PATIENCE * self._network.curve.full_s)
+        car.end_job = lambda: self._end(session, "cut short")
+        self._join(session, anchor, self._network.efficiency[anchor])
+        self._update(session)
+
+    def review(self, sensor: int) -> None:
+        """Something has changed for a sensor: it reached a mark, or a fault struck it."""
+        if sensor in self.sessions:
+            self._update(self.sessions[sensor])
+        else:
+            self._sensors.review(sensor)
+
+    def _refusal(self, car: Car, anchor: int) -> str | None:
+        if math.dist(car.position, self._network.positions[anchor]) > DOCK_M:
+            return "out of reach"
+        if anchor in self.sessions:
+            return "busy"
+        return None if self._accepts(anchor) else "no response"
+
+    def _accepts(self, sensor: int) -> bool:
+        return sensor not in self._sensors.killed and (self._network.revivable or sensor not in self._sensors.empty)
+
+    def _join(self, session: Session, sensor: int, efficiency: float) -> None:
+        level_j = self._batteries.settle(sensor)
+        session.feeds[sensor] = Feed(efficiency, self._timeline.now_us, level_j, self._batteries.delivered_j[sensor])
+        self.sessions[sensor] = session
+        self._devices.signal(sensor, "charging", True)
+
+    def _book(self, session: Session) -> None:
+        elapsed_s = (self._timeline.now_us - session.since_us) * 1e-6
+        session.since_us = self._timeline.now_us
+        session.patience_s -= elapsed_s * session.throttle
+        for feed in session.feeds.values():
+            feed.spent_j += feed.output_w * elapsed_s
+
+    def _update(self, session: Session) -> None:
+        """Let go of the sensors that are done, and set the power of the others."""
+        batteries, car = self._batteries, session.car
+        self._book(session)
+        wanted_w = {}
+        for sensor in list(session.feeds):
+            self._sensors.review(sensor)
+            level_j, capacity_j = batteries.settle(sensor), batteries.capacity_j[sensor]
+            if not self._accepts(sensor):
+                self._leave(session, sensor)
+                del session.levels_j[sensor]
+                session.outcome = "no response" if sensor == session.anchor else session.outcome
+            elif level_j >= session.level * capacity_j - EPSILON_J:
+                self._leave(session, sensor)
+            else:
+                knee, speed = self._network.curve.segment((level_j + EPSILON_J) / capacity_j)
+                restart = RESTART_SHARE if sensor in self._sensors.empty else 1.0
+                batteries.ceiling_j[sensor] = min(knee, restart, session.level) * capacity_j
+                wanted_w[sensor] = speed * capacity_j
+        spare_j = car.level_j - session.reserve_j
+        if not wanted_w or spare_j <= 0:
+            self._end(session, "cut short" if wanted_w else session.outcome)
+            return
+
+        output_w = sum(power_w / session.feeds[sensor].efficiency for sensor, power_w in wanted_w.items())
+        session.throttle = min(1.0, (self._network.charging.power_cap_w or math.inf) / output_w)
+        for sensor, power_w in wanted_w.items():
+            batteries.inflow_w[sensor] = power_w * session.throttle
+            session.feeds[sensor].output_w = power_w * session.throttle / session.feeds[sensor].efficiency
+            batteries.replan(sensor)
+            self._sensors.answer(sensor)
+        car.set_output(output_w * session.throttle)
+        left_s = min(spare_j / output_w, session.patience_s) / session.throttle
+        session.deadline_us = self._timeline.now_us + max(0, math.floor(left_s * 1e6))
+        self._timeline.at(session.deadline_us, self._on_deadline, session)
+
+    def _on_deadline(self, session: Session) -> None:
+        if session.deadline_us == self._timeline.now_us:
+            self._end(session, "cut short")
+
+    def _end(self, session: Session, outcome: str) -> None:
+        self._book(session)
+        session.deadline_us = -1
+        for sensor in list(session.feeds):
+            self._leave(session, sensor)
+        session.car.set_output(0.0)
+        self._vehicles.finish(session.car, outcome, tuple(session.levels_j.items()))
+
+    def _leave(self, session: Session, sensor: int) -> None:
+        batteries, feed = self._batteries, session.feeds.pop(sensor)
+        del self.sessions[sensor]
+        level_j = session.levels_j[sensor] = batteries.settle(sensor)
+        batteries.inflow_w[sensor], batteries.ceiling_j[sensor] = 0.0, math.inf
+        self._sensors.review(sensor)
+        self._devices.signal(sensor, "charging", False)
+        self._devices.signal(sensor, "charged")
+        delivered_j = batteries.delivered_j[sensor] - feed.delivered_before_j
+        if delivered_j > 0:
+            times_us = feed.start_us, self._timeline.now_us
+            self._record.charge(
+                Charge(
+                    *times_us,
+                    session.car.agent,
+                    sensor,
+                    session.anchor,
+                    feed.from_j,
+                    level_j,
+                    delivered_j,
+                    feed.spent_j,
+                )
+            )
+            before, after = (each_j / batteries.capacity_j[sensor] for each_j in (feed.from_j, level_j))
+            text = f"recharged {self._network.names[sensor]} from {before:.0%} to {after:.0%}"
+            self._record.event("charge", session.car.agent, text)

@@ -1,0 +1,143 @@
+"""Faults, scripted or injected. Each starts at once, and returns how to undo it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from wrsn.errors import InputError
+from wrsn.physics.radio import Impairment
+from wrsn.scenario.schema import Fault
+from wrsn.scenario.targets import resolve
+
+if TYPE_CHECKING:
+    from wrsn.physics.world import World
+
+Agents = tuple[int, ...]
+Undo = Callable[[], None]
+
+
+class Faults:
+    """Faults may overlap: a device stays down, and a drain stays raised, until the last of them ends."""
+
+    def __init__(self, world: "World") -> None:
+        self._world = world
+        self._factors: defaultdict[int, list[float]] = defaultdict(list)
+        self._breaks: defaultdict[int, set[object]] = defaultdict(set)
+        self.active: dict[object, Fault] = {}
+        self._kinds: dict[str, Callable[[Fault, Agents], Undo | None]] = {
+            "spike": self._spike,
+            "drain": self._drain,
+            "kill": self._break,
+            "breakdown": self._break,
+            "outage": self._break,
+            "revive": self._revive,
+            "reboot": self._reboot,
+            "jam": self._deafen,
+            "loss": self._deafen,
+            "cut": self._cut,
+        }
+
+    def start(self, fault: Fault) -> Agents:
+        """Apply a fault now and return whom it struck. Raises InputError, with nothing changed, if that is nobody."""
+        world = self._world
+        agents = self._resolve(fault.target)
+        undo = self._kinds[fault.do](fault, agents)
+        world.record.event("fault", agents[0], f"{fault.do} {fault.target}")
+        if undo is not None:
+            token = object()
+            self.active[token] = fault
+            if fault.lasting_s is not None:
+                end_us = world.timeline.now_us + round(fault.lasting_s * 1e6)
+                world.timeline.at(end_us, self._end, token, agents, undo)
+        return agents
+
+    def _end(self, token: object, agents: Agents, undo: Undo) -> None:
+        fault = self.active.pop(token)
+        undo()
+        self._world.record.event("fault over", agents[0], f"{fault.do} {fault.target} is over")
+
+    def _resolve(self, target: str) -> Agents:
+        agents = resolve(self._world.field, target, self._world.head_of)
+        if not agents:
+            raise InputError(f"{target} names nobody at the moment")
+        return agents
+
+    def _spike(self, fault: Fault, sensors: Agents) -> Undo:
+        def change(edit: Callable[[list[float], float], None]) -> None:
+            assert fault.factor is not None
+            for sensor in sensors:
+                edit(self._factors[sensor], fault.factor)
+                self._world.batteries.settle(sensor)
+                self._world.batteries.factor[sensor] = math.prod(self._factors[sensor])
+                self._world.charging.review(sensor)
+
+        change(list.append)
+        return lambda: change(list.remove)
+
+    def _drain(self, fault: Fault, sensors: Agents) -> None:
+        assert fault.level is not None
+        for sensor in sensors:
+            self._set_level(sensor, fault.level)
+
+    def _set_level(self, sensor: int, level: float) -> None:
+        level_j = level * self._world.field.capacity_j[sensor]
+        self._world.batteries.inject(sensor, level_j)
+        self._world.record.fact("inject", sensor, round(level_j * 1e6))
+        self._world.charging.review(sensor)
+
+    def _break(self, fault: Fault, agents: Agents) -> Undo:
+        token = object()
+
+        def change(edit: Callable[[set[object], object], None]) -> None:
+            for agent in agents:
+                edit(self._breaks[agent], token)
+                self._power(agent)
+
+        change(set.add)
+        return lambda: change(set.discard)
+
+    def _power(self, agent: int) -> None:
+        world, broken = self._world, bool(self._breaks[agent])
+        if agent in world.field.sensors:
+            (world.sensors.killed.add if broken else world.sensors.killed.discard)(agent)
+            world.charging.review(agent)
+        else:
+            world.devices.switch(agent, not broken)
+
+    def _revive(self, fault: Fault, agents: Agents) -> None:
+        for agent in agents:
+            self._breaks[agent].clear()
+            if agent in self._world.sensors.empty:
+                self._set_level(agent, 1.0)
+            self._power(agent)
+
+    def _reboot(self, fault: Fault, agents: Agents) -> None:
+        devices = self._world.devices
+        for agent in agents:
+            if devices.on[agent]:
+                devices.switch(agent, False)
+                devices.switch(agent, True)
+
+    def _deafen(self, fault: Fault, agents: Agents) -> Undo:
+        chance = 1.0 if fault.chance is None else fault.chance
+        return self._impair(Impairment(self._everybody(), frozenset(agents), chance))
+
+    def _cut(self, fault: Fault, agents: Agents) -> Undo:
+        near = frozenset(agents)
+        far = self._everybody() - near if fault.other is None else frozenset(self._resolve(fault.other))
+        outward, inward = Impairment(near, far, 1.0), Impairment(far, near, 1.0)
+        return self._impair(outward) if fault.one_way else self._impair(outward, inward)
+
+    def _everybody(self) -> frozenset[int]:
+        return frozenset(range(len(self._world.field.names)))
+
+    def _impair(self, *impairments: Impairment) -> Undo:
+        active = self._world.radio.impairments
+        active.extend(impairments)
+
+        def undo() -> None:
+            for impairment in impairments:
+                active.remove(impairment)
+
+        return undo

@@ -1,0 +1,114 @@
+"""What a sensor's level means: working or not, low, in emergency."""
+
+import math
+from array import array
+from collections.abc import Callable
+
+import numpy as np
+
+from wrsn.physics.batteries import EPSILON_J, Batteries, Vector
+from wrsn.physics.devices import Devices
+from wrsn.physics.record import Record
+from wrsn.physics.timeline import Timeline
+from wrsn.scenario.schema import Battery
+
+RESTART_SHARE = 0.01
+"""An empty sensor that is being charged boots at this level."""
+
+
+class Sensors:
+    """A sensor works unless it is empty or killed. One that does not work drains nothing."""
+
+    def __init__(
+        self, timeline: Timeline, devices: Devices, record: Record, batteries: Batteries, settings: Battery
+    ) -> None:
+        self._timeline, self._devices, self._record, self._batteries = timeline, devices, record, batteries
+        self._emergency_j = [settings.emergency * capacity_j for capacity_j in batteries.capacity_j]
+        self.threshold_j = [settings.threshold * capacity_j for capacity_j in batteries.capacity_j]
+        self.on_need: list[Callable[[int], None]] = []
+        """Called with a sensor that has joined or left one of the four groups below."""
+        self.low: dict[int, None] = {}
+        self.emergency: dict[int, None] = {}
+        self.empty: dict[int, int] = {}
+        """With the time at which each ran out."""
+        self.killed: set[int] = set()
+
+        self.emergencies = 0
+        self.unanswered: dict[int, int] = {}
+        """Emergencies that wait for a charge, with their start."""
+        self.answered = self.response_us = 0
+        self.most_down = 0
+        self._down_since_us: dict[int, int] = {}
+        self._outages = array("q")
+        """Sensor, start and end of each finished outage."""
+
+    def review(self, sensor: int) -> None:
+        """Draw the consequences of a sensor's level, and give its battery the next mark below."""
+        batteries, now_us = self._batteries, self._timeline.now_us
+        level_j, charging = batteries.settle(sensor), batteries.inflow_w[sensor] > 0
+        before = self._groups(sensor)
+        if level_j <= EPSILON_J:
+            self.empty.setdefault(sensor, now_us)
+        elif not charging or level_j + EPSILON_J >= RESTART_SHARE * batteries.capacity_j[sensor]:
+            self.empty.pop(sensor, None)
+        self._switch(sensor)
+
+        floor_j = 0.0
+        for group, mark_j, alarm in (
+            (self.low, self.threshold_j[sensor], "low"),
+            (self.emergency, self._emergency_j[sensor], "emergency"),
+        ):
+            if level_j > mark_j + EPSILON_J:
+                group.pop(sensor, None)
+                floor_j = max(floor_j, mark_j)
+            elif sensor not in group:
+                group[sensor] = None
+                self._record.fact(alarm, sensor)
+                self._devices.signal(sensor, alarm)
+        if sensor not in self.emergency:
+            self.unanswered.pop(sensor, None)
+        elif not before[1]:
+            self.emergencies += 1
+            self.unanswered[sensor] = now_us
+            self._record.event("emergency", sensor, "fell below the emergency level")
+        batteries.floor_j[sensor] = floor_j if self._devices.on[sensor] else -math.inf
+        batteries.replan(sensor)
+        if self._groups(sensor) != before:
+            for listener in self.on_need:
+                listener(sensor)
+
+    def answer(self, sensor: int) -> None:
+        """A charge of this sensor starts."""
+        if sensor in self.unanswered:
+            self.answered += 1
+            self.response_us += self._timeline.now_us - self.unanswered.pop(sensor)
+
+    @property
+    def down(self) -> int:
+        """How many are empty or killed."""
+        return len(self._down_since_us)
+
+    def downtime_s(self, since_us: int = 0) -> Vector:
+        """How long each sensor has not worked, from ``since_us`` until now."""
+        now_us = self._timeline.now_us
+        ongoing = [value for sensor, start_us in self._down_since_us.items() for value in (sensor, start_us, now_us)]
+        sensor, start_us, end_us = np.array([*self._outages, *ongoing], dtype=np.int64).reshape(-1, 3).T
+        lengths_us = np.maximum(end_us - np.maximum(start_us, since_us), 0)
+        return np.asarray(np.bincount(sensor, lengths_us, len(self.threshold_j)) / 1e6, dtype=np.float64)
+
+    def _groups(self, sensor: int) -> tuple[bool, bool, bool, bool]:
+        return sensor in self.low, sensor in self.emergency, sensor in self.empty, self._devices.on[sensor]
+
+    def _switch(self, sensor: int) -> None:
+        works, now_us = sensor not in self.empty and sensor not in self.killed, self._timeline.now_us
+        if works and sensor in self._down_since_us:
+            self._outages.extend((sensor, self._down_since_us.pop(sensor), now_us))
+            self._record.fact("up", sensor)
+            self._record.event("restart", sensor, "works again")
+        elif not works and sensor not in self._down_since_us:
+            self._down_since_us[sensor] = now_us
+            self.most_down = max(self.most_down, self.down)
+            self._record.fact("down", sensor)
+            self._record.event("down", sensor, "ran out of energy" if sensor in self.empty else "was killed")
+        self._batteries.working[sensor] = works
+        self._devices.switch(sensor, works)

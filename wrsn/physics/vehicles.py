@@ -1,0 +1,162 @@
+"""The vehicles' motion and batteries."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from wrsn.models.geometry import Point, between
+from wrsn.models.trip import Trip
+from wrsn.physics.devices import Devices
+from wrsn.physics.record import Record
+from wrsn.physics.timeline import Timeline
+from wrsn.scenario.field import Field
+from wrsn.scenario.schema import Fleet
+
+DOCK_M = 0.2
+"""How close a vehicle must stand to charge a sensor or to swap its battery."""
+
+
+class Car:
+    """One vehicle's true state. What it spends on a trip or a charge is booked when the rate changes."""
+
+    def __init__(self, agent: int, place: Point, settings: Fleet, timeline: Timeline) -> None:
+        self.agent, self._settings, self._timeline = agent, settings, timeline
+        self.trip = Trip(place, place)
+        self.job = 0
+        """The agent's number for the job under way."""
+        self.activity = "idle"
+        self.end_job: Callable[[], None] | None = None
+        """Breaks off the job under way."""
+        self.swaps = 0
+        self._output_w, self._output_since_us = 0.0, 0
+        self._level_j = settings.battery_j or 0.0
+        """Without a battery this goes below zero, so that the ledger still balances."""
+        self._distance_m = 0.0
+        self._spent_j = {"driving": 0.0, "charging": 0.0, "radio": 0.0}
+        self._swapped_j = 0.0
+
+    @property
+    def position(self) -> Point:
+        """Where it is now."""
+        return self.trip.position(self._timeline.now_us)
+
+    @property
+    def level_j(self) -> float:
+        """What it holds now."""
+        return math.inf if self._settings.battery_j is None else max(0.0, self._level_j - sum(self._unbooked_j()))
+
+    @property
+    def distance_m(self) -> float:
+        """How far it has driven."""
+        return self._distance_m + math.dist(self.trip.start, self.position)
+
+    def ledger(self) -> dict[str, float]:
+        """``initial + swapped - driving - charging - radio = final``."""
+        driving_j, charging_j = self._unbooked_j()
+        return {
+            "initial": self._settings.battery_j or 0.0,
+            "swapped": self._swapped_j,
+            "driving": self._spent_j["driving"] + driving_j,
+            "charging": self._spent_j["charging"] + charging_j,
+            "radio": self._spent_j["radio"],
+            "final": self._level_j - driving_j - charging_j,
+        }
+
+    def pay_frame(self, price_j: float) -> None:
+        """Pay for a frame. A flat vehicle's radio goes on working."""
+        self._spend("radio", min(price_j, self.level_j))
+
+    def set_output(self, output_w: float) -> None:
+        """From now on its coil puts out this much."""
+        self._spend("charging", self._unbooked_j()[1])
+        self._output_w, self._output_since_us = output_w, self._timeline.now_us
+
+    def park(self) -> None:
+        """End the trip here."""
+        self._spend("driving", self._unbooked_j()[0])
+        self._distance_m = self.distance_m
+        self.trip = Trip(self.position, self.position)
+
+    def refill(self) -> None:
+        """Swap the battery for a full one."""
+        if self._settings.battery_j is not None:
+            self._swapped_j += self._settings.battery_j - self._level_j
+            self._level_j = self._settings.battery_j
+            self.swaps += 1
+
+    def _unbooked_j(self) -> tuple[float, float]:
+        driving_j = math.dist(self.trip.start, self.position) * self._settings.move_cost_j_per_m
+        return driving_j, self._output_w * (self._timeline.now_us - self._output_since_us) * 1e-6
+
+    def _spend(self, purpose: str, energy_j: float) -> None:
+        self._spent_j[purpose] += energy_j
+        self._level_j -= energy_j
+
+
+class Vehicles:
+    """Carries out the vehicles' jobs. Each ends with the signal ``done``."""
+
+    def __init__(self, timeline: Timeline, devices: Devices, record: Record, field: Field, settings: Fleet) -> None:
+        self._timeline, self._devices, self._record = timeline, devices, record
+        self._field, self._settings = field, settings
+        self.cars = {agent: Car(agent, field.base, settings, timeline) for agent in field.vehicles}
+        self.on_home: list[Callable[[Car], None]] = []
+        """Called with a vehicle that has docked at the base station."""
+        devices.on_switch.append(self.halt)
+
+    def drive(self, agent: int, job: int, place: Point) -> None:
+        """Drive to ``place``, or as far as the battery lasts."""
+        car = self.begin(agent, job, "driving")
+        cost_j = math.dist(car.position, place) * self._settings.move_cost_j_per_m
+        stranded = cost_j > car.level_j
+        end = between(car.position, place, car.level_j / cost_j) if stranded else place
+        car.trip = Trip.towards(car.position, end, self._timeline.now_us, self._settings.speed_m_per_s)
+
+        def stop() -> None:
+            car.park()
+            self._record.move(agent, car.position)
+            if stranded and car.position == end:
+                self._record.event("stranded", agent, "ran out of energy on the road")
+            self.finish(car)
+
+        self._end_at(car, car.trip.end_us, stop)
+
+    def swap(self, agent: int, job: int) -> None:
+        """Swap the battery at the base station."""
+        car = self.begin(agent, job, "swapping")
+        ready_us = self._timeline.now_us + round(self._settings.swap_time_s * 1e6)
+
+        def stop() -> None:
+            docked = math.dist(car.position, self._field.base) <= DOCK_M
+            done = docked and self._devices.on[self._field.base_agent] and self._timeline.now_us >= ready_us
+            if done:
+                car.refill()
+                self._record.fact("swap", agent)
+                self._record.event("swap", agent, "docked at the base station")
+                for listener in self.on_home:
+                    listener(car)
+            self.finish(car, done)
+
+        self._end_at(car, ready_us, stop)
+
+    def halt(self, agent: int) -> None:
+        """End a vehicle's job now."""
+        car = self.cars.get(agent)
+        if car is not None and car.end_job is not None:
+            car.end_job()
+
+    def begin(self, agent: int, job: int, activity: str) -> Car:
+        """Start a job, which ends the one before."""
+        self.halt(agent)
+        car = self.cars[agent]
+        car.job, car.activity = job, activity
+        return car
+
+    def finish(self, car: Car, *result: Any) -> None:
+        """Tell the agent that its job is over."""
+        car.activity, car.end_job = "idle", None
+        self._devices.signal(car.agent, "done", car.job, car.position, *result)
+
+    def _end_at(self, car: Car, time_us: int, stop: Callable[[], None]) -> None:
+        car.end_job = stop
+        self._timeline.at(time_us, lambda: stop() if car.end_job is stop else None)
