@@ -9,6 +9,9 @@ from wrsn.models.geometry import Point
 
 QueryKind = Literal["winner", "needy", "all"]
 
+MARGIN_J = 1e-6
+"""A level this little above a mark counts as having reached it, as the alarm that went off there says."""
+
 
 class Reading(NamedTuple):
     """What was last heard of a sensor."""
@@ -25,6 +28,11 @@ class Reading(NamedTuple):
     def level_at(self, time_s: float) -> float:
         """The level to expect at ``time_s`` if the drain stays as it is."""
         return max(0.0, self.level_j - self.drain_w * (time_s - self.time_s))
+
+    @property
+    def needy(self) -> bool:
+        """Whether it was down to its threshold."""
+        return self.level_j <= self.threshold_j + MARGIN_J
 
     @property
     def deadline_s(self) -> float:

@@ -27,6 +27,8 @@ class Network:
     base: Point
     hierarchy: Hierarchy
     range_m: float
+    connected: frozenset[int]
+    """The sensors of the largest radio component."""
     emergency: float
     """The level, as a share of capacity, below which a sensor is an emergency."""
     revivable: bool
@@ -55,6 +57,7 @@ class Network:
             base=field.base,
             hierarchy=field.hierarchy,
             range_m=field.range_m,
+            connected=field.reachable,
             emergency=scenario.battery.emergency,
             revivable=scenario.battery.revivable,
             vehicles=fleet.vehicles,
@@ -80,6 +83,10 @@ class Network:
     def drive_j(self, start: Point, end: Point) -> float:
         """Energy to drive between two places."""
         return math.dist(start, end) * self.move_cost_j_per_m
+
+    def in_reach(self, sensor: int) -> bool:
+        """Whether a full battery takes a vehicle to the sensor and back with something to spare."""
+        return 2 * self.drive_j(self.base, self.positions[sensor]) < 0.95 * self.battery_j
 
     def charge_s(self, sensor: int, level_j: float, target: float = 1.0) -> float:
         """Time to charge a sensor from ``level_j`` to the share ``target`` of its capacity."""

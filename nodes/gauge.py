@@ -1,0 +1,30 @@
+"""What a sensor says of its own battery."""
+
+from wrsn.fleet.interface import MARGIN_J, Reading
+from wrsn.models.lifetime import lifetime_s, packet_j, threshold
+from wrsn.runtime.device import SensorDevice
+
+
+class Gauge:
+    """Lifetime by the book's Eq. 2.7, and the threshold by its Eq. 2.10 from the hop count at the last recharge."""
+
+    def __init__(self, device: SensorDevice) -> None:
+        self._device = device
+        self._packet_j = packet_j(device.settings.traffic, device.settings.radio.range_m)
+        self.emergency_j = device.settings.battery.emergency * device.capacity_j + MARGIN_J
+        self.threshold_j = -1.0
+        self.renew_threshold()
+
+    def renew_threshold(self) -> None:
+        """Work out the threshold, and set the device's alarm to it."""
+        device, settings = self._device, self._device.settings
+        threshold_j = threshold(settings.battery, device.hops, settings.rings) * device.capacity_j
+        if threshold_j != self.threshold_j:
+            self.threshold_j = threshold_j
+            device.set_threshold(threshold_j)
+
+    def reading(self) -> Reading:
+        """The battery now."""
+        device = self._device
+        lifetime = lifetime_s(device.level_j, device.drain_w, self._packet_j)
+        return Reading(device.address, device.now_s, device.level_j, device.drain_w, self.threshold_j, lifetime)

@@ -1,0 +1,148 @@
+"""Status on its way up the hierarchy (Li et al., NETWRAP, IV-B 2 and 3; Yang and Wang, 3.2.2 and 3.2.3)."""
+
+import asyncio
+from contextlib import suppress
+from functools import partial
+
+from nodes.election import Election
+from nodes.gauge import Gauge
+from nodes.scope import area_in
+from wrsn.models.areas import QUARTERS, Area
+from wrsn.ndn.faces import BROADCAST, Face
+from wrsn.ndn.names import Name, stem
+from wrsn.ndn.packets import Data, Interest
+from wrsn.protocol.heads import HeadClient
+from wrsn.protocol.messages import LEVEL, QUERIES, ROLL, Level, Round, Status
+from wrsn.protocol.timing import Timing
+from wrsn.runtime.agent import Agent
+from wrsn.runtime.device import SensorDevice
+
+_WIDE_ROLL_S = 4 * 86_400.0
+"""How often a head looks beyond its subarea for members that it does not know of."""
+_REST_S = 43_200.0
+"""How long an area that ignored a call is taken to be empty."""
+_FRESH_S = 1.0
+
+
+class StatusService:
+    """Every sensor answers for itself, and a head for its areas."""
+
+    def __init__(
+        self, agent: Agent[SensorDevice], timing: Timing, gauge: Gauge, election: Election, client: HeadClient
+    ) -> None:
+        self._agent, self._device, self._timing = agent, agent.device, timing
+        self._gauge, self._election, self._client = gauge, election, client
+        self._own_name = tuple(agent.device.name.split("/")[1:])
+        self.members: set[int] = set()
+        """Who answered the last roll call."""
+        self._wide_s = -_WIDE_ROLL_S
+        self._roll: asyncio.Task[dict[int, Level]] | None = None
+        self._round = Round(-1, -1)
+        agent.serve(LEVEL, self._on_level)
+        agent.serve(ROLL, self._on_level)
+        for kind, prefix in QUERIES.items():
+            agent.serve(prefix, partial(self._on_query, kind))
+
+    def _level(self) -> Level:
+        return Level(self._gauge.reading(), self._device.capacity_j)
+
+    def _on_level(self, interest: Interest, face: Face) -> bool:
+        asked = interest.name[2:]
+        if asked in (self._device.area, self._own_name):
+            self._agent.reply(interest.name[:2] + self._own_name, self._level())
+            return asked == self._own_name
+        if asked[:-1] in self._election.led[:1] and interest.hop_limit > 1:
+            # Routes lead only to heads, so the last stretch to one member is a flood.
+            self._device.send(BROADCAST, interest.relayed())
+            return True
+        return False
+
+    def _on_query(self, kind: str, interest: Interest, face: Face) -> bool:
+        area = area_in(interest.name)
+        if area not in self._election.led or stem(interest.name)[2:] != area:
+            return False
+        if interest.payload:
+            asker = interest.read(Round)
+            if asker.time_us != self._round.time_us:
+                self._round = asker
+            if asker != self._round:
+                self._agent.reply(interest.name, Status((), 0.0, (), to_other=True))
+                return True
+        self._agent.spawn(self._answer(kind, area, interest.name))
+        return True
+
+    async def _answer(self, kind: str, area: Area, name: Name) -> None:
+        self._agent.reply(name, await self._status(kind, area), freshness_s=_FRESH_S)
+        if area in self._election.led:
+            self._consider_handover()
+
+    async def _status(self, kind: str, area: Area) -> Status:
+        if area == self._device.area:
+            return await self._subarea_status(kind)
+        asked = [self._agent.spawn(self._child_status(kind, (*area, quarter))) for quarter in QUARTERS]
+        answers = [answer for task in asked if (answer := await task) is not None]
+        listed = [max(answers, key=lambda answer: answer.demand_j)] if kind == "winner" and answers else answers
+        return Status(
+            tuple(reading for answer in listed for reading in answer.readings),
+            sum(answer.demand_j for answer in listed),
+            tuple(sensor for answer in answers for sensor in answer.heard),
+        )
+
+    async def _child_status(self, kind: str, child: Area) -> Status | None:
+        if child in self._election.led:
+            return await self._status(kind, child)
+        if child not in self._election.heads and not await self._client.call(child, _REST_S):
+            return None
+        lifetime_s = self._timing.answer_s(self._timing.depth(child))
+        answer = await self._client.ask(QUERIES[kind], child, Status, lifetime_s=lifetime_s)
+        if answer is None and child not in self._election.led:
+            self._election.heads.pop(child, None)
+        return answer
+
+    async def _subarea_status(self, kind: str) -> Status:
+        if self._roll is None or self._roll.done():
+            self._roll = self._agent.spawn(self._call_roll())
+        levels = await self._roll
+        listed = [(reading, capacity_j) for reading, capacity_j in levels.values() if kind == "all" or reading.needy]
+        demand_j = sum(capacity_j - reading.level_j for reading, capacity_j in listed)
+        return Status(tuple(reading for reading, _ in listed), demand_j, tuple(levels))
+
+    async def _call_roll(self) -> dict[int, Level]:
+        """Ask the members: narrowly if that has been enough, and widely if somebody is missing."""
+        device, complete = self._device, asyncio.Event()
+        levels = {device.address: self._level()}
+        missing = self.members - {device.address}
+
+        def hear(data: Data) -> None:
+            level = data.read(Level)
+            levels[level.reading.sensor] = level
+            self.members.add(level.reading.sensor)
+            missing.discard(level.reading.sensor)
+            if not missing:
+                complete.set()
+
+        wait_s = self._timing.flood_s
+        if device.now_s - self._wide_s < _WIDE_ROLL_S:
+            self._agent.collect(LEVEL + device.area, hear, lifetime_s=wait_s, face=BROADCAST)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(wait_s):
+                    await complete.wait()
+            if not missing:
+                return levels
+        self._wide_s = device.now_s
+        self._agent.collect(ROLL + device.area, hear, lifetime_s=wait_s, face=BROADCAST)
+        await asyncio.sleep(wait_s)
+        self.members = set(levels)
+        return levels
+
+    def _consider_handover(self) -> None:
+        """A head that has run low appoints its best-charged member, once the query has left the network."""
+        device, roll = self._device, self._roll
+        if roll is None or not roll.done() or device.level_j > self._gauge.threshold_j or device.charging:
+            return
+        share, best = max(
+            (reading.level_j / capacity_j, reading.sensor) for reading, capacity_j in roll.result().values()
+        )
+        if share >= device.level_j / device.capacity_j + device.settings.protocol.handover_margin:
+            self._roll = None
+            self._agent.loop.call_later(self._timing.reach_s(len(device.area) - 1), self._election.appoint, best)

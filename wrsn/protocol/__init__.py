@@ -1,0 +1,1 @@
+"""What sensors and the fleet agree on: names, payloads and timing."""
