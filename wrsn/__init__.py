@@ -4,6 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from wrsn.engine.run import Result as Result
+    from wrsn.engine.run import run as run
     from wrsn.errors import InputError as InputError
     from wrsn.errors import RunError as RunError
     from wrsn.fleet.interface import HOME as HOME
@@ -17,17 +19,33 @@ if TYPE_CHECKING:
     from wrsn.fleet.interface import Vehicle as Vehicle
     from wrsn.fleet.interface import Wake as Wake
     from wrsn.fleet.network import Network as Network
+    from wrsn.ndn.faces import BROADCAST as BROADCAST
+    from wrsn.ndn.packets import Data as Data
+    from wrsn.ndn.packets import Interest as Interest
+    from wrsn.runtime.agent import Agent as Agent
+    from wrsn.runtime.device import SensorDevice as SensorDevice
+    from wrsn.runtime.vehicle_device import VehicleDevice as VehicleDevice
+    from wrsn.scenario.load import load_scenario as load_scenario
+    from wrsn.scenario.schema import Scenario as Scenario
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `wrsn --help` and host processes import only what they need.
 _MODULES = {
+    "wrsn.engine.run": ("Result", "run"),
+    "wrsn.runtime.agent": ("Agent",),
+    "wrsn.runtime.device": ("SensorDevice",),
+    "wrsn.runtime.vehicle_device": ("VehicleDevice",),
+    "wrsn.ndn.faces": ("BROADCAST",),
+    "wrsn.ndn.packets": ("Data", "Interest"),
     "wrsn.errors": ("InputError", "RunError"),
     "wrsn.fleet.interface": (
         *("HOME", "Action", "Query", "Reading", "Route", "Scheduler"),
         *("Situation", "Stop", "Vehicle", "Wake"),
     ),
     "wrsn.fleet.network": ("Network",),
+    "wrsn.scenario.load": ("load_scenario",),
+    "wrsn.scenario.schema": ("Scenario",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOMES)  # noqa: PLE0605

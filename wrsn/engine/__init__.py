@@ -1,0 +1,1 @@
+"""Runs a scenario: it steps physics and hosts in turn, keeps the pace and takes commands."""

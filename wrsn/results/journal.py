@@ -1,0 +1,65 @@
+"""The commands given to a run. With the scenario, they decide it."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import AfterValidator, ValidationError
+
+from wrsn.errors import InputError
+from wrsn.ndn.names import format_name, parse_name
+from wrsn.results.files import append_lines, whole_lines, write_text
+from wrsn.scenario.schema import Fault, Section
+
+
+def _a_name(uri: str) -> str:
+    name = parse_name(uri)
+    if not name or len(uri) > 1000 or any(part.startswith("params-sha256=") for part in name):
+        raise ValueError("write a name such as /energy/normal/a")
+    return format_name(name)
+
+
+class Ask(Section):
+    """An Interest sent for an operator. It spends energy, so it is part of the run."""
+
+    do: Literal["ask"] = "ask"
+    name: Annotated[str, AfterValidator(_a_name)]
+    sender: str
+
+
+class Entry(NamedTuple):
+    """One command that took effect."""
+
+    time_us: int
+    command: Fault | Ask
+    id: str | None = None
+    """The sender's own id for it, by which a repeat is recognised."""
+
+
+class Journal:
+    """One JSON object a line. A command is on disk before it is acknowledged."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self._path = path
+        self._lines = [] if path is None else whole_lines(path)
+        self.entries = [self._parse(line, number) for number, line in enumerate(self._lines, 1) if line.strip()]
+
+    def open(self) -> None:
+        """Create the file, or remove from it a last line that a crash cut short."""
+        if self._path is not None:
+            write_text(self._path, "".join(line + "\n" for line in self._lines))
+
+    def append(self, entry: Entry) -> None:
+        """Record a command."""
+        if self._path is not None:
+            command = entry.command.model_dump(by_alias=True, exclude_none=True)
+            append_lines(self._path, [json.dumps({"time_us": entry.time_us, "id": entry.id, "command": command})])
+        self.entries.append(entry)
+
+    def _parse(self, line: str, number: int) -> Entry:
+        try:
+            record = json.loads(line)
+            command = (Ask if record["command"]["do"] == "ask" else Fault).model_validate(record["command"])
+            return Entry(int(record["time_us"]), command, record.get("id"))
+        except (ValueError, KeyError, TypeError, ValidationError) as error:
+            raise InputError("this is no journalled command", str(self._path), f"line {number}") from error
