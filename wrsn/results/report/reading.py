@@ -1,0 +1,202 @@
+"""Reads and checks what the report needs of a run folder."""
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from wrsn.errors import InputError
+from wrsn.models.areas import Hierarchy
+from wrsn.models.geometry import Point
+from wrsn.results.files import as_text
+from wrsn.results.folder import RunFolder
+from wrsn.scenario.field import build_field
+from wrsn.scenario.schema import Scenario
+
+
+class Record(BaseModel):
+    """Keys and columns that the report does not use are passed over."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+
+class Ledger(Record):
+    initial: float
+    delivered: float
+    injected: float
+    consumed: float
+    final: float
+
+
+class Spending(Record):
+    driving: float
+    charging: float
+    radio: float
+
+
+class Vehicle(Record):
+    name: str
+    distance_m: float
+    swaps: int
+    energy_j: Spending
+
+
+class Throughput(Record):
+    charges_per_h: float
+    delivered_w: float
+
+
+class Overhead(Record):
+    bits_per_node_s: float
+    frames_per_node_day: float
+    energy_j: float
+    energy_share: float
+
+
+class Summary(Record):
+    scenario: str
+    seed: int
+    digest: str
+    complete: bool
+    scheduler: str
+    status: str
+    sim_seconds: float
+    nodes: int
+    frames: int
+    receptions: int
+    control_bytes: int
+    charges: int
+    distance_m: float
+    survivors: int
+    nonfunctional_share: float
+    unreachable: list[str]
+    emergencies: int
+    emergencies_unanswered: int
+    emergency_response_h: float | None
+    energy_j: Ledger
+    throughput: Throughput
+    overhead: Overhead
+    vehicles: list[Vehicle]
+    frames_by_kind: dict[str, int]
+    data: dict[str, Any] | None = None
+
+
+class Sensor(Record):
+    id: str
+    name: str
+    x: float
+    y: float
+    working: bool
+    capacity_j: float = Field(gt=0)
+    final_j: float
+    charges: int
+    downtime_s: float
+
+    @property
+    def level(self) -> float:
+        """At the end."""
+        return self.final_j / self.capacity_j
+
+    @property
+    def label(self) -> str:
+        """Its name and the layout's own id, without the mark that kept a spreadsheet from running the id."""
+        return f"{self.name} (id {self.id[1:] if as_text(self.id[1:]) == self.id else self.id})"
+
+
+class Sample(Record):
+    time_s: float
+    stored_j: float
+    delivered_j: float
+    consumed_j: float
+    lowest_level: float
+    low: int
+    emergencies: int
+    down: int
+
+
+class Charge(Record):
+    sensor: str
+    anchor: str
+    delivered_j: float
+    spent_j: float
+    relays: str = ""
+    """Names, parted by spaces."""
+
+
+class Move(Record):
+    vehicle: str
+    x: float
+    y: float
+
+
+class Event(Record):
+    time_s: float
+    kind: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Run:
+    """``sensors`` and ``samples`` are never empty."""
+
+    scenario: Scenario
+    hierarchy: Hierarchy
+    base: Point
+    summary: Summary
+    sensors: list[Sensor]
+    samples: list[Sample]
+    charges: list[Charge]
+    moves: list[Move]
+    faults: list[Event]
+
+
+R = TypeVar("R", bound=Record)
+
+
+def read_run(folder: RunFolder) -> Run:
+    """Raises InputError if a file is missing or damaged."""
+    path, document = folder.path, folder.summary
+    if document is None:
+        raise InputError("the run has written no summary.json; if it was killed, `wrsn resume` finishes it", str(path))
+    summary = _checked(Summary, document, path / "summary.json")
+    sensors, samples = _rows(Sensor, path / "nodes.csv"), _rows(Sample, path / "timeseries.csv")
+    charges = _rows(Charge, path / "charges.csv")
+    if not sensors or len(sensors) != summary.nodes:
+        raise InputError(f"has {len(sensors)} sensors, and the summary {summary.nodes}", str(path / "nodes.csv"))
+    if not samples:
+        raise InputError("has no rows", str(path / "timeseries.csv"))
+    names = {sensor.name for sensor in sensors}
+    for line, charge in enumerate(charges, 2):
+        if strangers := {charge.sensor, charge.anchor, *charge.relays.split()} - names:
+            raise InputError(f"{min(strangers)!r} is not in nodes.csv", str(path / "charges.csv"), f"line {line}")
+    scenario = folder.scenario()
+    field = build_field(scenario)
+    faults = [event for event in _rows(Event, path / "events.csv") if event.kind == "fault"]
+    moves = _rows(Move, path / "moves.csv")
+    return Run(scenario, field.hierarchy, field.base, summary, sensors, samples, charges, moves, faults)
+
+
+def _checked(model: type[R], values: object, path: Path, *place: str) -> R:
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = "is missing" if first["type"] == "missing" else first["msg"].replace("Input should", "must")
+        raise InputError(cause, str(path), ", ".join([*place, ".".join(map(str, first["loc"]))])) from None
+
+
+def _rows(model: type[R], path: Path) -> list[R]:
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            reader = csv.reader(file)
+            header = next(reader, [])
+            for column, about in model.model_fields.items():
+                if about.is_required() and column not in header:
+                    raise InputError(f"has no column {column}", str(path), "line 1")
+            return [
+                _checked(model, dict(zip(header, row, strict=False)), path, f"line {reader.line_num}") for row in reader
+            ]
+    except (OSError, UnicodeDecodeError, csv.Error) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}", str(path)) from error
