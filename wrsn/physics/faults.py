@@ -135,9 +135,15 @@ class Faults:
     def _impair(self, *impairments: Impairment) -> Undo:
         active = self._world.radio.impairments
         active.extend(impairments)
+        self._reprice()
 
         def undo() -> None:
             for impairment in impairments:
                 active.remove(impairment)
+            self._reprice()
 
         return undo
+
+    def _reprice(self) -> None:
+        if self._world.traffic is not None:
+            self._world.traffic.reprice()

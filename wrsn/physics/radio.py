@@ -74,6 +74,14 @@ class Radio:
         sensors = self._field.neighbours[agent] if agent < self._sensors else self._field.grid.near(place)
         return sensors + [other for other in self._fleet if other != agent and self._reaches(agent, other)]
 
+    def failure(self, sender: int, receiver: int) -> float:
+        """The chance that one short-range reception fails."""
+        heard = 1 - self._settings.loss
+        for senders, receivers, chance in self.impairments:
+            if sender in senders and receiver in receivers:
+                heard *= 1 - chance
+        return 1 - heard
+
     def _reaches(self, one: int, other: int) -> bool:
         return math.dist(self.position(one), self.position(other)) <= self._field.range_m
 

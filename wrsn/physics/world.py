@@ -16,6 +16,7 @@ from wrsn.physics.radio import Radio
 from wrsn.physics.record import Record
 from wrsn.physics.sensors import Sensors
 from wrsn.physics.timeline import Priority, Timeline
+from wrsn.physics.traffic import Flows
 from wrsn.physics.truth import Truth
 from wrsn.physics.vehicles import Vehicles
 from wrsn.runtime.steps import Act, Signal, Step
@@ -41,6 +42,7 @@ class World:
         self.vehicles = Vehicles(timeline, devices, record, field, scenario.fleet)
         self.charging = Charging(timeline, devices, record, batteries, self.sensors, self.vehicles, self.network)
         self.radio = Radio(timeline, devices, record, batteries, self.vehicles.cars, scenario, field)
+        self.traffic = Flows(self, scenario.traffic.rate_per_s) if scenario.traffic.rate_per_s else None
         self.faults = Faults(self)
         self.answers: dict[int, tuple[str, bytes] | None] = {}
         """The outcome of each ``ask``, by its ticket."""

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from wrsn.physics.backlog import Tally
 from wrsn.physics.vehicles import Car
 from wrsn.physics.world import World
 from wrsn.results.folder import FORMAT
@@ -62,9 +63,29 @@ def summarise(world: World, wall_s: float) -> dict[str, Any]:
             "energy_j": control_j,
             "energy_share": control_j / energy_j["consumed"] if energy_j["consumed"] else 0.0,
         },
+        "data": _data(world),
         "vehicles": [_vehicle(car, field.names[car.agent], scenario.fleet.battery_j is not None) for car in cars],
         "frames_by_kind": dict(record.frames_by_kind.most_common()),
         "events": dict(sorted(record.events_by_kind.items())),
+    }
+
+
+def _data(world: World) -> dict[str, Any] | None:
+    if world.traffic is None:
+        return None
+    direct = world.traffic.tally()
+    return {**_readings(direct), "direct": _readings(direct), "collected": None}
+
+
+def _readings(tally: Tally) -> dict[str, float | None]:
+    return {
+        "made": tally.made,
+        "delivered": tally.delivered,
+        "lost": tally.lost,
+        "waiting": tally.waiting,
+        "loss_share": tally.lost / tally.made if tally.made else 0.0,
+        "latency_s": tally.latency_s / tally.delivered if tally.delivered else None,
+        "latency_max_s": tally.longest_s if tally.delivered else None,
     }
 
 

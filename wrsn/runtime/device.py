@@ -127,6 +127,8 @@ class SensorDevice(Device):
         """Hops to the base station on the data tree; None without a path or without traffic."""
         self.load = 0.0
         """Readings a second that it sends on the data tree, its own included."""
+        self.parent: int | None = None
+        """The address of its next hop on the data tree."""
         self.charging = False
 
     def set_threshold(self, level_j: float) -> None:
@@ -135,7 +137,7 @@ class SensorDevice(Device):
 
     def signal(self, kind: str, *arguments: Any) -> bool:
         if kind == "tree":
-            self.hops, self.load = arguments
+            self.hops, self.load, self.parent = arguments
         elif kind == "charging":
             (self.charging,) = arguments
         else:

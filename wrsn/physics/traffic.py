@@ -1,0 +1,133 @@
+"""Sensing data on its way to the base station: the routes, and the readings as mean rates on them."""
+
+from typing import TYPE_CHECKING
+
+from wrsn.models.data_tree import BASE, DataTree, Router
+from wrsn.physics.backlog import Backlog, Tally
+from wrsn.physics.hops import Hop, Hops
+
+if TYPE_CHECKING:
+    from wrsn.physics.world import World
+
+
+class Routes:
+    """Keeps the data tree over the working sensors, and tells each its place in it. Repairs are free and instant."""
+
+    def __init__(self, world: "World", rate_per_s: float) -> None:
+        self._world, self._rate_per_s = world, rate_per_s
+        self.router, self.hops = Router.of(world.scenario, world.field), Hops(world)
+        self.links: dict[int, Hop] = {}
+        """Of the sensors that have a path, each after its parent."""
+        self._priced: dict[tuple[int, int], Hop] = {}
+        self._told: dict[int, tuple[int | None, float, int | None]] = {}
+        self._due = False
+        world.devices.on_switch.append(self._on_switch)
+
+    def reprice(self) -> None:
+        """The links' losses have changed."""
+        self._priced.clear()
+        self._repair_soon()
+
+    def _on_switch(self, agent: int) -> None:
+        if agent not in self._world.vehicles.cars:
+            self._repair_soon()
+
+    def _repair_soon(self) -> None:
+        # Switches come from inside a sensor's review, and many at one instant. The repair follows them all, and
+        # still comes before the step in which they boot.
+        if not self._due:
+            self._due = True
+            self._world.timeline.at(self._world.now_us, self._repair)
+
+    def _repair(self) -> None:
+        self._due = False
+        devices, field = self._world.devices, self._world.field
+        alive = devices.on[: len(field.sensors)]
+        tree = self.router.tree(alive if devices.on[field.base_agent] else [False] * len(alive))
+        self.links = {}
+        for sensor in tree.order:
+            ends = sensor, field.base_agent if tree.parents[sensor] == BASE else tree.parents[sensor]
+            if ends not in self._priced:
+                self._priced[ends] = self.hops.link(*ends)
+            self.links[sensor] = self._priced[ends]
+        for sensor in field.sensors:
+            place: tuple[int | None, float, int | None] = None, 0.0, None
+            if sensor in self.links:
+                place = tree.hops[sensor], self._rate_per_s * (tree.relayed[sensor] + 1), self.links[sensor].receiver
+            if place != self._told.get(sensor):
+                self._told[sensor] = place
+                devices.mention(sensor, "tree", *place)
+        self._follow(tree, alive)
+
+    def _follow(self, tree: DataTree, alive: list[bool]) -> None:
+        """The tree has changed."""
+
+
+class Flows(Routes):
+    """A sensor's drain follows what it relays. Without a path it buffers its own readings, and sends them later."""
+
+    def __init__(self, world: "World", rate_per_s: float) -> None:
+        super().__init__(world, rate_per_s)
+        self._backlogs = [Backlog(rate_per_s, world.scenario.traffic.buffer) for _ in world.field.sensors]
+        self._waiting: set[int] = set()
+        """The sensors whose backlog may hold something."""
+        self._booked, self._per_s, self._since_s = Tally(), Tally(), 0.0
+        # A backlog may wait for a relay's energy.
+        world.record.on_charge.append(lambda _: world.timeline.at(world.now_us, self._send_backlogs))
+
+    def tally(self) -> Tally:
+        """The readings up to now. This changes nothing."""
+        now_s = self._world.now_us / 1e6
+        tally = self._booked.plus(self._per_s, now_s - self._since_s)
+        for backlog in self._backlogs:
+            tally = tally.plus(backlog.tally(now_s))
+        return tally
+
+    def _on_switch(self, agent: int) -> None:
+        super()._on_switch(agent)
+        if agent in self._waiting:
+            self._waiting.remove(agent)
+            self._backlogs[agent].wipe(self._world.now_us / 1e6)
+
+    def _follow(self, tree: DataTree, alive: list[bool]) -> None:
+        world, links, now_s = self._world, self.links, self._world.now_us / 1e6
+        self._booked, self._since_s = self._booked.plus(self._per_s, now_s - self._since_s), now_s
+        self._per_s = self._outcome_per_s(tree)
+        received = [0.0] * len(world.field.names)
+        drains_w = [0.0] * len(alive)
+        for sensor, (receiver, send_j, arrives) in reversed(links.items()):
+            sent = received[sensor] + 1
+            received[receiver] += sent * arrives
+            drains_w[sensor] = self._rate_per_s * (sent * send_j + received[sensor] * self.hops.receive_j)
+        # A sensor that is down keeps its last traffic, as the best guess of what it will drain.
+        for sensor, backlog in enumerate(self._backlogs):
+            if alive[sensor] and backlog.filling == (sensor in links):
+                backlog.fill(now_s, sensor not in links)
+                self._waiting.add(sensor)
+            if alive[sensor] and drains_w[sensor] != world.batteries.traffic_w[sensor]:
+                world.batteries.settle(sensor)
+                world.batteries.traffic_w[sensor] = drains_w[sensor]
+                world.charging.review(sensor)
+        self._send_backlogs()
+
+    def _outcome_per_s(self, tree: DataTree) -> Tally:
+        rate_per_s, hop_s = self._rate_per_s, self._world.scenario.traffic.hop_time_s
+        shares, delivered, hops, most_hops = {self._world.field.base_agent: 1.0}, 0.0, 0.0, 0
+        for sensor, (receiver, _, arrives) in self.links.items():
+            share = shares[sensor] = arrives * shares[receiver]
+            if share:
+                delivered, hops = delivered + share, hops + share * tree.hops[sensor]
+                most_hops = max(most_hops, tree.hops[sensor])
+        made = len(self.links)
+        once = Tally(made, delivered, made - delivered, latency_s=hops * hop_s, longest_s=most_hops * hop_s)
+        return Tally().plus(once, rate_per_s)
+
+    def _send_backlogs(self) -> None:
+        now_s = self._world.now_us / 1e6
+        if self._due or not (ready := self._waiting & self.links.keys()):
+            return
+        backlogs = [(sensor, self._backlogs[sensor]) for sensor in self.links if sensor in ready]
+        arrived, lost = self.hops.send(backlogs, self.links)
+        self._booked.arrive(arrived, now_s)
+        self._booked.lost += lost
+        self._waiting.difference_update(sensor for sensor, backlog in backlogs if not backlog.book(now_s))
