@@ -101,6 +101,9 @@ class P2S(Scheduler):
     def _choose_primaries(self, vehicle: Vehicle, queue: list[Reading], most: int) -> list[Reading]:
         """Algorithm 1: the longest schedulable head of the queue, in the order of its cycle."""
         network, start = self.network, Progress.of(vehicle)
+        if not network.revivable:
+            # A sensor that no round can fill must not hold others back as node n+1.
+            queue = [reading for reading in queue if schedulable(network, start, [reading], None)]
         while queue:
             pending = _with_deadline(network, start, queue, most + 1)
             for count in range(min(most, len(queue)), 0, -1):

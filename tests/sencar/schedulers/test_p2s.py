@@ -44,6 +44,12 @@ def test_gives_up_the_most_urgent_when_saving_it_would_lose_the_next():
     assert visits(P2S(network(*LINE, revivable=False)).plan(situation([vehicle()], needy))) == [[2, None]]
 
 
+def test_gives_nobody_up_for_a_sensor_that_no_round_can_fill():
+    net = network(*LINE, battery_j=1000.0, move_cost_j_per_m=1.0, revivable=False)
+    needy = [reading(0, lifetime_s=350), reading(2, lifetime_s=400)]
+    assert visits(P2S(net).plan(situation([vehicle(energy_j=1000.0)], needy))) == [[0, None]]
+
+
 def test_revives_sensors_at_zero_and_owns_up():
     (route,) = P2S(network(*LINE)).plan(situation([vehicle()], [reading(0, 0, 0), reading(1, 0, 0)]))
     assert (visits([route]), route.feasible) == ([[0, 1, None]], False)
