@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from wrsn.engine.emulation import Emulation as Emulation
     from wrsn.engine.run import Result as Result
     from wrsn.engine.run import run as run
     from wrsn.errors import InputError as InputError
@@ -32,6 +33,7 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that `wrsn --help` and host processes import only what they need.
 _MODULES = {
+    "wrsn.engine.emulation": ("Emulation",),
     "wrsn.engine.run": ("Result", "run"),
     "wrsn.runtime.agent": ("Agent",),
     "wrsn.runtime.device": ("SensorDevice",),

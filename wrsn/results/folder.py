@@ -11,6 +11,7 @@ from wrsn.errors import InputError
 from wrsn.physics.record import BEHAVIOUR
 from wrsn.results.files import reporting, write_text
 from wrsn.results.journal import Journal
+from wrsn.runtime.plugins import with_references
 from wrsn.scenario.dump import dump_scenario
 from wrsn.scenario.load import load_scenario
 from wrsn.scenario.schema import Scenario
@@ -112,19 +113,12 @@ def _with_own_code(scenario: Scenario, folder: Path) -> Scenario:
     """Copy the users' files that a scenario names into ``code/``, and name the copies instead."""
     copies: dict[str, str] = {}
 
-    def copied(reference: str) -> str:
-        source, colon, name = reference.rpartition(":")
-        if not colon:
-            return reference
+    def copied(source: str) -> str:
         if source not in copies:
             copy = f"code/{Path(source).name}"
             copies[source] = f"code/{len(copies)}-{Path(source).name}" if copy in copies.values() else copy
             (folder / "code").mkdir(exist_ok=True)
             (folder / copies[source]).write_bytes(Path(source).read_bytes())
-        return f"{copies[source]}:{name}"
+        return copies[source]
 
-    agents = scenario.agents
-    changes: dict[str, object] = {key: copied(getattr(agents, key)) for key in ("sensor", "vehicle", "base")}
-    changes["only"] = {target: copied(reference) for target, reference in agents.only.items()}
-    fleet = scenario.fleet.model_copy(update={"scheduler": copied(scenario.fleet.scheduler)})
-    return scenario.model_copy(update={"agents": agents.model_copy(update=changes), "fleet": fleet})
+    return with_references(scenario, copied)

@@ -4,7 +4,7 @@ import hashlib
 import inspect
 import sys
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from functools import cache
 from importlib.metadata import entry_points
@@ -68,6 +68,20 @@ def check_plugins(scenario: Scenario, field: Field) -> None:
     agent_classes(scenario, field)
     if field.vehicles:
         make_scheduler(scenario.fleet.scheduler, scenario.schedulers, Network.of(scenario, field), scenario.name)
+
+
+def with_references(scenario: Scenario, change: Callable[[str], str]) -> Scenario:
+    """The scenario with ``change`` applied to the file of each ``file.py:Class``."""
+
+    def changed(reference: str) -> str:
+        path, colon, name = reference.rpartition(":")
+        return f"{change(path)}:{name}" if colon else reference
+
+    agents = scenario.agents
+    classes: dict[str, object] = {key: changed(getattr(agents, key)) for key in ("sensor", "vehicle", "base")}
+    classes["only"] = {target: changed(reference) for target, reference in agents.only.items()}
+    fleet = scenario.fleet.model_copy(update={"scheduler": changed(scenario.fleet.scheduler)})
+    return scenario.model_copy(update={"agents": agents.model_copy(update=classes), "fleet": fleet})
 
 
 def describe(error: BaseException) -> str:

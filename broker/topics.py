@@ -1,0 +1,29 @@
+"""The MQTT topics of one run. Nothing is retained, so nothing stale can mislead."""
+
+import re
+
+ANY_STATUS = "wrsn/+/status"
+"""Every live run on a broker shows up here about twice a second."""
+
+_SAFE = re.compile(r"[A-Za-z0-9_.-]{1,64}")
+
+
+def is_safe(level: object) -> bool:
+    """Whether ``level`` can be one level of a topic, without being a wildcard."""
+    return isinstance(level, str) and _SAFE.fullmatch(level) is not None
+
+
+class Topics:
+    """Those under ``link/`` carry msgpack between physics and hosts. The others carry JSON, for anybody."""
+
+    def __init__(self, run: str) -> None:
+        if not is_safe(run):
+            raise ValueError("a run's id takes 1 to 64 letters, digits, dots, dashes or underscores")
+        self.run = run
+        self.status, self.state, self.events = (f"wrsn/{run}/{leaf}" for leaf in ("status", "state", "events"))
+        self.command, self.reply = f"wrsn/{run}/command", f"wrsn/{run}/reply"
+        self.physics, self.hosts = f"wrsn/{run}/link/physics", f"wrsn/{run}/link/hosts"
+
+    def host(self, name: str) -> str:
+        """One host's own topic."""
+        return f"{self.hosts}/{name}"

@@ -1,0 +1,68 @@
+"""What a run shows while it goes: a progress bar and, on a small field, its events."""
+
+from collections import Counter
+from types import TracebackType
+
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
+
+from wrsn.cli.common import err
+from wrsn.engine.session import Session
+from wrsn.models.clock_time import format_time
+from wrsn.physics.record import Event
+
+_EACH_KIND = 4
+_TOLD = ("elected", "emergency", "charge", "down", "fault", "fault refused", "vehicle lost", "stranded")
+
+
+class Display:
+    """All of it goes to standard error. The first few events of each kind are told; ``events.csv`` has them all."""
+
+    def __init__(self, *, quiet: bool = False) -> None:
+        self._quiet = quiet
+        self._bar = Progress(
+            BarColumn(),
+            TextColumn("{task.description}", markup=False),
+            TimeElapsedColumn(),
+            TimeRemainingColumn(),
+            console=err,
+            transient=True,
+            refresh_per_second=4,
+            disable=not err.is_terminal,
+        )
+        self._task = self._bar.add_task("starting", total=None)
+        self._told: Counter[str] = Counter()
+        self._urgent: set[str] = set()
+
+    def __enter__(self) -> "Display":
+        self._bar.start()
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        if not self._bar.disable:
+            self._bar.stop()
+
+    def started(self, session: Session, where: str) -> None:
+        scenario = session.scenario
+        self._bar.update(self._task, total=scenario.duration_s)
+        if not self._quiet:
+            sizes = f"{len(session.field.sensors)} sensors, {len(session.field.vehicles)} vehicle(s)"
+            err.print(f"Running {scenario.name} ({sizes}, seed {scenario.seed}) {where}")
+            session.world.record.on_event.append(lambda event: self._tell(event, session.field.names))
+
+    def progressed(self, session: Session) -> None:
+        world = session.world
+        text = f"{format_time(world.now_us / 1e6)}  {world.record.charges} charges  {world.sensors.down} down"
+        self._bar.update(self._task, completed=world.now_us / 1e6, description=text)
+
+    def _tell(self, event: Event, names: tuple[str, ...]) -> None:
+        # Of the elections only those of proxies, and of the later charges only those that end an emergency told here.
+        if event.kind not in _TOLD or (event.kind == "elected" and "proxy" not in event.text):
+            return
+        rescued = self._urgent.intersection(event.text.split()) if event.kind == "charge" else set()
+        self._urgent -= rescued
+        self._told[event.kind] += 1
+        if rescued or self._told[event.kind] <= _EACH_KIND:
+            if event.kind == "emergency":
+                self._urgent.add(names[event.agent])
+            who = "" if event.kind.startswith("fault") else names[event.agent] + " "
+            err.print(f"  {format_time(event.time_us / 1e6):>14}  {event.kind:<10} {who}{event.text}", style="dim")

@@ -1,0 +1,59 @@
+"""``wrsn run``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wrsn.cli.common import (
+    DurationOption,
+    HostsOption,
+    JsonOption,
+    LinkOption,
+    OwnBrokerOption,
+    ScenarioArgument,
+    SeedOption,
+    SetOption,
+    SpeedOption,
+    err,
+)
+
+app = typer.Typer()
+
+
+@app.command()
+def run(
+    scenario: ScenarioArgument,
+    settings: SetOption = None,
+    seed: SeedOption = None,
+    duration: DurationOption = None,
+    link: LinkOption = "mqtt",
+    broker: OwnBrokerOption = None,
+    hosts: HostsOption = None,
+    speed: SpeedOption = "max",
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The run folder; by default a new one in runs/.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the results that --out holds.")] = False,
+    pcap: Annotated[bool, typer.Option("--pcap", help="Write every frame to air.pcap.")] = False,
+    dashboard: Annotated[bool, typer.Option("--dashboard", help="Serve a live map; best with --speed 600.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Run a scenario and write its results. Ctrl-C stops it with a partial result."""
+    from wrsn.cli.progress import Display
+    from wrsn.cli.verdict import conclude
+    from wrsn.engine.pace import Pace, parse_speed
+    from wrsn.engine.play import play
+    from wrsn.engine.run import choose_cluster, prepare
+    from wrsn.results.folder import RunFolder
+    from wrsn.scenario.load import load_scenario
+
+    loaded = load_scenario(scenario, settings or (), seed=seed, duration=duration)
+    field, warnings = prepare(loaded)
+    cluster, pace = choose_cluster(link, broker, hosts, dashboard), Pace(parse_speed(speed))
+    for warning in warnings:
+        err.print(f"warning: {warning}", style="yellow")
+    folder = RunFolder.create(out or RunFolder.unused(Path("runs"), loaded), loaded, pcap=pcap, overwrite=overwrite)
+    with Display(quiet=as_json) as display:
+        summary = play(loaded, field, folder, cluster, pace, display)
+    conclude(summary, folder.path, as_json)

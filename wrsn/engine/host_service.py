@@ -1,0 +1,106 @@
+"""A host's end of the MQTT link."""
+
+import threading
+import time
+from collections import deque
+from contextlib import ExitStack, closing
+from typing import Any
+
+from broker.connection import Connection
+from broker.topics import Topics
+from broker.url import BrokerUrl
+from wrsn.engine.envelopes import BEAT_S, fingerprint, seal, unseal
+from wrsn.engine.shares import host_name, share_of
+from wrsn.errors import RunError
+from wrsn.runtime.host import Host
+from wrsn.runtime.steps import Step
+from wrsn.runtime.watchdog import watchdog
+from wrsn.scenario.field import Field
+from wrsn.scenario.schema import Scenario
+
+
+class HostService:
+    """It runs each step once. A repeat gets the same answer again, and a straggler gets none."""
+
+    def __init__(self, scenario: Scenario, field: Field, share: str, url: BrokerUrl, topics: Topics) -> None:
+        self._scenario, self._field, self._url, self._topics = scenario, field, url, topics
+        self._name, self._agents = host_name(share), frozenset(share_of(field, share))
+        self._hello = seal("hello", self._name, fingerprint(scenario), sorted(self._agents))
+        self._running = ExitStack()
+        self._host: Host | None = None
+        self._epoch = self._next = -1
+        self._past_epochs: deque[int] = deque(maxlen=64)
+        self._answer = b""
+        self.dropped = 0
+
+    def serve(self, patience_s: float) -> None:
+        """Work until the run ends. Raises RunError if physics stays away."""
+        topics, stop = self._topics, threading.Event()
+        with (
+            closing(Connection(self._url, (topics.hosts, topics.host(self._name)))) as connection,
+            ExitStack() as stack,
+        ):
+            connection.wait_until_ready(patience_s)
+            stack.callback(lambda: self._running.close())
+            stack.callback(stop.set)
+            threading.Thread(target=self._beat, args=(stop,), name="heartbeat", daemon=True).start()
+            heard_s = time.monotonic()
+            while time.monotonic() < heard_s + patience_s:
+                received = connection.receive(BEAT_S)
+                if received is None:
+                    continue
+                message = unseal(received[1])
+                if message is None:
+                    self.dropped += 1
+                    continue
+                if message[0] == "end":
+                    return
+                if answer := self._handle(*message):
+                    connection.publish(topics.physics, answer)
+                heard_s = time.monotonic()
+            absent = "the physics service" if connection.ready else f"the broker at {self._url}"
+            raise RunError(f"{absent} stayed away for {patience_s:g} s")
+
+    def _handle(self, kind: str, *rest: Any) -> bytes | None:
+        if kind == "step":
+            return self._step(*rest)
+        if kind == "inspect" and rest[1] in self._agents:
+            return seal("state", self._name, rest[0], self._host.inspect(rest[1]) if self._host else {})
+        return self._hello if kind == "beat" and self._host is None else None
+
+    def _step(self, epoch: int, number: int, step: tuple[Any, ...]) -> bytes | None:
+        if len(step) != len(Step._fields):
+            self.dropped += 1
+            return None
+        if epoch != self._epoch:
+            if epoch in self._past_epochs:
+                return None
+            if number:
+                return seal("lost", self._name, epoch, number)
+            self._start_epoch(epoch)
+        if number != self._next:
+            return self._answer if number == self._next - 1 else None
+        assert self._host is not None
+        try:
+            outcome = self._host.step(Step._make(step))
+            self._answer = seal("done", self._name, epoch, number, outcome)
+        except RunError as error:
+            self._answer = seal("failed", self._name, epoch, number, str(error))
+        self._next += 1
+        return self._answer
+
+    def _start_epoch(self, epoch: int) -> None:
+        self._running.close()
+        self._past_epochs.append(self._epoch)
+        self._epoch, self._next = epoch, 0
+        self._host = self._running.enter_context(closing(Host(self._scenario, self._field)))
+        self._running.enter_context(watchdog(self._host, self._scenario.agents.step_limit_s))
+
+    def _beat(self, stop: threading.Event) -> None:
+        """Say hello on a connection of its own, so that a long step does not look like a dead host."""
+        with closing(Connection(self._url)) as connection:
+            while not stop.is_set():
+                connection.receive(0.0 if connection.ready else 0.1)
+                if connection.ready:
+                    connection.publish(self._topics.physics, self._hello)
+                    stop.wait(BEAT_S)

@@ -1,0 +1,187 @@
+"""Physics' end of the MQTT link: it finds the hosts, and steps those that have work."""
+
+import secrets
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+from operator import itemgetter
+from typing import Any
+
+from broker.connection import Connection
+from broker.topics import Topics, is_safe
+from broker.url import BrokerUrl
+from wrsn.engine.envelopes import BEAT_S, fingerprint, seal, unseal
+from wrsn.engine.session import HostLost
+from wrsn.errors import RunError
+from wrsn.runtime.loop import NEVER
+from wrsn.runtime.steps import Outcome, Step
+from wrsn.scenario.field import Field
+from wrsn.scenario.schema import Scenario
+
+MAX_COMMAND_BYTES = 16_384
+MAX_WAITING_COMMANDS = 1000
+_TICK_S = 0.25
+_FIRST_RESEND_S, _LAST_RESEND_S = 0.25, 2.0
+
+
+class MqttLink:
+    """One envelope for each host and step, at QoS 0, sent again until it is answered."""
+
+    def __init__(self, url: BrokerUrl, topics: Topics, scenario: Scenario, field: Field, patience_s: float) -> None:
+        self.topics, self._names, self._patience_s = topics, field.names, patience_s
+        self._fingerprint = fingerprint(scenario)
+        self.connection = Connection(url, (topics.physics, topics.command))
+        self.broker_name = "a broker"
+        self.on_tick: list[Callable[[], None]] = []
+        """Called a few times a second, also in the middle of a step."""
+        self.commands: deque[bytes] = deque()
+        self.dropped = 0
+        """Messages that were malformed, too large or too many."""
+        self.waiting_for: str | None = None
+        self.hosts: list[str] = []
+        self._owners: list[str | None] = [None] * len(field.names)
+        self._heard_s: dict[str, float] = {}
+        self._strangers: set[str] = set()
+        self._epoch = 0
+        self._numbers: dict[str, int] = {}
+        self._wakes: dict[str, tuple[int, tuple[int, ...]]] = {}
+        self._ticked_s = self._beaten_s = 0.0
+
+    def fresh_hosts(self) -> "MqttLink":
+        """Wait until every agent has a host, and begin a new epoch."""
+        deadline_s = time.monotonic() + self._patience_s
+        while None in self._owners:
+            missing = [name for name, owner in zip(self._names, self._owners, strict=True) if owner is None]
+            self.waiting_for = f"a host for {missing[0]}" + (f" and {len(missing) - 1} more" if missing[1:] else "")
+            if time.monotonic() > deadline_s:
+                other = f"; {', '.join(sorted(self._strangers))} runs another scenario" if self._strangers else ""
+                raise RunError(f"waited {self._patience_s:g} s in vain for {self._absent(self.waiting_for)}{other}")
+            self.listen(_TICK_S)
+        self.waiting_for, self._epoch = None, secrets.randbits(62)
+        self._numbers, self._wakes = dict.fromkeys(self.hosts, 0), {}
+        return self
+
+    def step(self, step: Step) -> Outcome:
+        """Have the hosts run one step."""
+        epoch, numbers = self._epoch, self._numbers
+        waiting = {host: seal("step", epoch, numbers[host], share) for host, share in self._shares(step)}
+        acts: list[Any] = []
+        for kind, host, *rest in self._exchange(waiting):
+            if kind == "state" or rest[0] != epoch or rest[1] != numbers[host]:
+                continue
+            if kind == "lost":
+                raise HostLost(host)
+            if kind == "failed":
+                raise RunError(rest[2])
+            if len(rest[2]) != 3:
+                self.dropped += 1
+                continue
+            acts += rest[2][0]
+            self._wakes[host] = rest[2][1:]
+            numbers[host] += 1
+            del waiting[host]
+        if len(numbers) == 1:
+            return Outcome(acts, *self._wakes[self.hosts[0]])
+        acts.sort(key=itemgetter(0))
+        wake_us = min((wake_us for wake_us, _ in self._wakes.values()), default=NEVER)
+        return Outcome(
+            acts, wake_us, [each for at_us, waking in self._wakes.values() if at_us == wake_us for each in waking]
+        )
+
+    def inspect(self, number: int) -> dict[str, Any]:
+        """An agent's state, from its host."""
+        ticket = secrets.randbits(62)
+        for kind, _, *rest in self._exchange({str(self._owners[number]): seal("inspect", ticket, number)}):
+            if kind == "state" and rest[0] == ticket:
+                return dict(rest[1])
+        raise AssertionError("an exchange ends only when it is answered")
+
+    def listen(self, timeout_s: float) -> tuple[Any, ...] | None:
+        """Take in one message. Returns it if it is a host's answer."""
+        received = self.connection.receive(timeout_s)
+        now_s = time.monotonic()
+        if now_s > self._ticked_s + _TICK_S:
+            self._tick(now_s)
+        if received is None:
+            return None
+        topic, payload = received
+        if topic == self.topics.command:
+            if len(payload) <= MAX_COMMAND_BYTES and len(self.commands) < MAX_WAITING_COMMANDS:
+                self.commands.append(payload)
+            else:
+                self.dropped += 1
+            return None
+        message = unseal(payload)
+        if message is not None and message[0] == "hello":
+            self._on_hello(*message[1:])
+        elif message is not None and message[0] in ("done", "failed", "lost", "state") and message[1] in self._numbers:
+            self._heard_s[message[1]] = now_s
+            return message
+        else:
+            self.dropped += message is None
+        return None
+
+    def end(self) -> None:
+        """Tell the hosts that the run is over."""
+        self.connection.publish(self.topics.hosts, seal("end"))
+
+    def _exchange(self, waiting: dict[str, bytes]) -> Iterable[tuple[Any, ...]]:
+        """Send each host its envelope, and yield those hosts' messages until the caller has emptied ``waiting``."""
+        started_s = resend_s = time.monotonic()
+        pause_s = _FIRST_RESEND_S
+        while waiting:
+            now_s = time.monotonic()
+            if now_s >= resend_s:
+                for host, envelope in waiting.items():
+                    away_s = now_s - max(started_s, self._heard_s[host])
+                    self.waiting_for = f"host {host}" if away_s > 3 * BEAT_S else None
+                    if away_s > self._patience_s:
+                        raise RunError(f"{self._absent(f'host {host}')} stayed away for {self._patience_s:g} s")
+                    self.connection.publish(self.topics.host(host), envelope)
+                resend_s, pause_s = now_s + pause_s, min(2 * pause_s, _LAST_RESEND_S)
+            message = self.listen(_FIRST_RESEND_S)
+            if message is not None and message[1] in waiting:
+                yield message
+        self.waiting_for = None
+
+    def _absent(self, peer: str) -> str:
+        connection = self.connection
+        return peer if connection.ready else f"the broker at {connection.url} ({connection.problem})"
+
+    def _shares(self, step: Step) -> Iterable[tuple[str, Any]]:
+        if len(self.hosts) == 1:
+            return ((self.hosts[0], step),)
+        owners = self._owners
+        shares: dict[Any, tuple[int, list[Any], list[Any], list[Any]]] = {}
+        for gauge in step.gauges:
+            shares.setdefault(owners[gauge[0]], (step.time_us, [], [], []))[1].append(gauge)
+        for signal in step.signals:
+            shares[owners[signal[0]]][2].append(signal)
+        for sender, face, wire, receivers in step.frames:
+            by_host: dict[Any, list[int]] = {}
+            for receiver in receivers:
+                by_host.setdefault(owners[receiver], []).append(receiver)
+            for host, own in by_host.items():
+                shares[host][3].append((sender, face, wire, own))
+        return shares.items()
+
+    def _on_hello(self, host: str, its_fingerprint: str, agents: tuple[Any, ...]) -> None:
+        if not is_safe(host) or not all(type(agent) is int for agent in agents):
+            self.dropped += 1
+        elif its_fingerprint != self._fingerprint:
+            self._strangers = {host, *sorted(self._strangers)[:8]}
+        elif host in self._heard_s:
+            self._heard_s[host] = time.monotonic()
+        elif agents and all(0 <= agent < len(self._owners) and self._owners[agent] is None for agent in agents):
+            self._heard_s[host] = time.monotonic()
+            self.hosts.append(host)
+            for agent in agents:
+                self._owners[agent] = host
+
+    def _tick(self, now_s: float) -> None:
+        self._ticked_s = now_s
+        if now_s > self._beaten_s + BEAT_S:
+            self._beaten_s = now_s
+            self.connection.publish(self.topics.hosts, seal("beat"))
+        for listener in self.on_tick:
+            listener()
