@@ -70,7 +70,7 @@ def test_a_wave_of_first_requests_is_foreseen():
         ({"drain.mean": 1}, "only 50% of the drain"),
         ({"fleet.vehicles": 0}, "cannot keep up"),
         ({"fleet.speed": 0.001}, "how little the scheduler drives"),
-        ({"duration": "1 h"}, "No sensor runs empty within 60 min"),
+        ({"duration": "1 h"}, "empties no sensor within 60 min"),
         ({"fleet.battery": 530, "fleet.move_cost": 1}, "there and back for 1 sensor"),
         (TRAFFIC | {"radio.range": 5}, "No path leads to the base station from 2 sensors"),
     ],
@@ -135,7 +135,7 @@ def test_the_search_finds_the_smallest_fleet_and_runs_none_twice(guess, answer):
 
 def test_the_command_prints_words_or_json():
     text = CliRunner().invoke(app, ["plan", "fleet", "p2s-80"]).stdout
-    assert all(words in text for words in ("Plan for 2 vehicles", "first to run down", "It leaves out driving"))
+    assert all(words in text for words in ("calls for 2 vehicles", "first to run down", "It leaves out driving"))
     document = json.loads(CliRunner().invoke(app, ["plan", "fleet", "p2s-80", "--json"]).stdout)
     assert (document["balance"]["vehicles"], document["verified"]) == (2, None)
 

@@ -84,20 +84,19 @@ def _about_the_fleet(scenario: Scenario, plain: Balance) -> Iterator[str]:
     have, need = scenario.fleet.vehicles, counted(plain.vehicles, "vehicle")
     if not plain.load:
         yield "Nothing drains, so no vehicle is needed."
-    elif have >= plain.vehicles:
-        yield f"Plan for {need}. The scenario's fleet of {have} would be busy {plain.load / have:.0%} of the time."
+        return
+    if have >= plain.vehicles:
+        outcome = f"would be busy {plain.load / have:.0%} of the time"
     elif have >= plain.charging:
-        yield (
-            f"Plan for {need}. The scenario's fleet of {have} could do the charging alone, so the outcome depends "
-            "on how little the scheduler drives."
-        )
+        outcome = "could do the charging alone, so the outcome depends on how little the scheduler drives"
     elif have and scenario.charging.mode == "single" and scenario.charging.curve == "linear":
-        yield (
-            f"Plan for {need}. Even without driving, the scenario's fleet of {have} can replace only "
-            f"{have / plain.charging:.0%} of the drain, so in the long run sensors are down under any scheduler."
+        outcome = (
+            f"can replace only {have / plain.charging:.0%} of the drain even without driving, so in the long run "
+            "sensors are down under any scheduler"
         )
     else:
-        yield f"Plan for {need}. The scenario's fleet of {have} cannot keep up with the requests."
+        outcome = "cannot keep up with the requests"
+    yield f"The balance calls for {need}. The scenario's fleet of {have} {outcome}."
     if plain.load > _TIGHT * plain.vehicles:
         yield f"With {need} there is little slack ({plain.load / plain.vehicles:.0%} busy), so requests queue."
     if have >= plain.vehicles and plain.late_at_start:
@@ -110,7 +109,7 @@ def _about_the_fleet(scenario: Scenario, plain: Balance) -> Iterator[str]:
 
 def _about_the_sensors(scenario: Scenario, network: Network, drain_w: Sequence[float], plain: Balance) -> Iterator[str]:
     if plain.first_to_run_down and plain.first_to_run_down[0].lifetime_s > scenario.duration_s:
-        yield f"No sensor runs empty within {span(scenario.duration_s)} even without a vehicle; the plan is for longer."
+        yield f"The steady drain empties no sensor within {span(scenario.duration_s)}; the balance is for longer runs."
     threshold, hurried, too_far = scenario.battery.threshold, [], []
     for sensor, place in enumerate(network.positions):
         reserve_j = threshold * network.capacity_j[sensor]
