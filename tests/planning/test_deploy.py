@@ -34,6 +34,7 @@ def test_one_node_a_post_leaves_only_the_routing(method):
     assert plan_deploy("posts-100", 2, method, settings=line(70, 90)).allocation == (1, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1, 4))
 def test_best_is_no_worse_than_either_heuristic(seed):
     settings = {"field.nodes": 25, "field.size": 250}

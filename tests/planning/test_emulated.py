@@ -22,7 +22,7 @@ BUSY = {
     "drain.mean": 0.1,
     "charging.time": 1500,
     "fleet.scheduler": "edf",
-    "duration": "1 d",
+    "duration": "12 h",
 }
 
 
