@@ -1,0 +1,85 @@
+"""One run as a parcel that needs no file of the machine that packed it, and what comes back."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import entry_points
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import wrsn
+from wrsn.physics.record import BEHAVIOUR
+from wrsn.scenario.dump import dump_scenario, written
+from wrsn.scenario.schema import Scenario
+from wrsn.scenario.text import read_bytes
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A run's summary, or the reason why it has none."""
+
+    summary: dict[str, Any] | None = None
+    timeseries: dict[str, list[float]] | None = None
+    """The columns of ``timeseries.csv``, if they were asked for."""
+    error: str | None = None
+    reused: bool = False
+    """Whether it came from the cache."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """It carries the text of the user's files, so an edit made while it waits changes neither its run nor its key."""
+
+    scenario: Scenario
+    code: dict[str, bytes]
+    """The text of each ``file.py`` that the scenario names, by path."""
+    timeseries: bool
+    release: str
+    key: str
+    """Equal for two jobs that are the same run, wherever their files lie."""
+
+    @classmethod
+    def of(cls, scenario: Scenario, *, timeseries: bool = False) -> "Job":
+        """The job for a scenario that ``load_scenario`` has resolved."""
+        text, code = dump_scenario(scenario), {}
+        digest = hashlib.sha256(release().encode())
+        for setting, reference in plugins(scenario).items():
+            path, _, name = reference.rpartition(":")
+            if path:
+                sources = [code.setdefault(path, read_bytes(Path(path)))]
+                text = text.replace(written(reference), written(f":{name}"))
+            else:
+                sources = [file.read_bytes() for file in _installed_files(setting, name)]
+            for source in sources:
+                digest.update(hashlib.sha256(source).digest())
+        digest.update(text.encode())
+        return cls(scenario, code, timeseries, release(), digest.hexdigest()[:32])
+
+
+def release() -> str:
+    """What two installations must share to play a run alike."""
+    return f"wrsn {wrsn.__version__} with behaviour {BEHAVIOUR}"
+
+
+def plugins(scenario: Scenario) -> dict[str, str]:
+    """Every setting that names code, with the entry point or ``file.py:Class`` that it names."""
+    agents = scenario.agents
+    return {
+        "fleet.scheduler": scenario.fleet.scheduler,
+        **{f"agents.{role}": getattr(agents, role) for role in ("sensor", "vehicle", "base")},
+        **{f"agents.only.{target}": reference for target, reference in agents.only.items()},
+    }
+
+
+def _installed_files(setting: str, name: str) -> Iterator[Path]:
+    """The module or package behind an entry point. An editable install changes it without a new version."""
+    for origin in _origins("wrsn.schedulers" if setting == "fleet.scheduler" else "wrsn.agents", name):
+        yield from sorted(origin.parent.rglob("*.py")) if origin.name == "__init__.py" else [origin]
+
+
+@cache
+def _origins(group: str, name: str) -> list[Path]:
+    specs = (find_spec(point.module) for point in entry_points(group=group, name=name))
+    return [Path(spec.origin) for spec in specs if spec and spec.origin and Path(spec.origin).is_file()]

@@ -1,0 +1,49 @@
+"""The numbers of a summary that a study can average."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+HEADLINE = ("survivors", "nonfunctional_share", "emergency_response_h", "charges", "distance_per_charge_m")
+
+# Wall time would make two equal sweeps differ. The tables by kind have keys that depend on the run.
+_LEFT_OUT = ("format", "seed", "wall_seconds", "frames_by_kind", "events")
+_LABELS = {
+    "survivors": "Surviving sensors",
+    "nonfunctional_share": "Nonfunctional share of sensors",
+    "nonfunctional_share_reachable": "Nonfunctional share of reachable sensors",
+    "nonfunctional_peak": "Peak nonfunctional share",
+    "emergency_response_h": "Emergency response (h)",
+    "distance_m": "Distance driven (m)",
+    "overhead.bits_per_node_s": "Control traffic (bit/s per sensor)",
+    "overhead.frames_per_node_day": "Frames per sensor and day",
+    "throughput.charges_per_h": "Charges per hour",
+    "throughput.delivered_w": "Power delivered (W)",
+}
+_UNITS = {"j": "J", "m": "m", "h": "h", "s": "s", "w": "W"}
+
+
+def metrics_of(summary: Mapping[str, Any]) -> dict[str, float | None]:
+    """Every number of a summary by its dotted key, and two that follow from them. None where a run has no value."""
+    metrics = dict(_numbers({key: value for key, value in summary.items() if key not in _LEFT_OUT}, ""))
+    metrics.pop("downtime.worst_sensor", None)  # a name, or null
+    metrics["distance_per_charge_m"] = summary["distance_m"] / summary["charges"] if summary["charges"] else None
+    metrics["vehicle_energy_j"] = math.fsum(
+        vehicle["energy_j"][use] for vehicle in summary["vehicles"] for use in ("driving", "charging", "radio")
+    )
+    return metrics
+
+
+def _numbers(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, float | None]]:
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _numbers(value, f"{prefix}{key}.")
+        elif value is None or type(value) in (int, float):
+            yield prefix + key, value
+
+
+def label_of(metric: str) -> str:
+    """A metric's name for an axis, with its unit."""
+    words = metric.replace(".", "_").split("_")
+    units = [f"({_UNITS[word]})" for word in words if word in _UNITS]
+    return _LABELS.get(metric) or " ".join([" ".join(w for w in words if w not in _UNITS).capitalize(), *units])

@@ -1,0 +1,126 @@
+"""A sweep's folder: the cache, the tables, the figures and the report."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from wrsn.errors import InputError
+from wrsn.results.files import AtomicFile, Table, reporting, write_text
+from wrsn.studies import page
+from wrsn.studies.cache import Cache
+from wrsn.studies.grid import label
+from wrsn.studies.jobs import release
+from wrsn.studies.metrics import label_of
+from wrsn.studies.results import Findings, Row, SweepResult, document, findings_of
+
+_CACHE = "run-cache"
+_ESTIMATE = ("metric", "n", "mean", "sd", "low", "high")
+
+
+def open_folder(folder: Path) -> Cache:
+    """The cache of a folder that is new, empty, or an earlier sweep's."""
+    with reporting(folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError("this is a file, not a folder", str(folder))
+        names = {path.name for path in folder.iterdir()} if folder.exists() else set()
+        if names and names.isdisjoint((_CACHE, "sweep.json")):
+            raise InputError("the folder holds other files than a sweep's; choose another", str(folder))
+    return Cache(folder / _CACHE)
+
+
+def write_folder(folder: Path, result: SweepResult) -> None:
+    """Replace the results of an earlier call."""
+    findings = findings_of(result)
+    keys = list(findings.axes)
+    _write_table(folder / "runs.csv", [*keys, "seed", "digest", "error", *findings.metrics], result.runs)
+    _write_table(folder / "means.csv", [*keys, *_ESTIMATE], result.means)
+    _write_table(folder / "differences.csv", [*keys, "baseline", *_ESTIMATE, "p"], result.differences)
+    write_text(folder / "sweep.json", json.dumps(document(result), indent=2, allow_nan=False) + "\n")
+    pictures = _write_figures(folder / "figures", findings)
+    write_text(folder / "report.html", page.page(f"Sweep of {findings.scenario}", _report(findings, pictures)))
+
+
+def captions(findings: Findings) -> tuple[str, str]:
+    """What the table of means and the table of differences show."""
+    count = len(findings.seeds)
+    means = f"Means over {count} seeds, ± half the 95% interval." if count > 1 else "One seed, so no intervals."
+    baseline = "=".join(findings.baseline or ())
+    return means, f"Differences from {baseline}, paired by seed." + " * marks an interval without zero." * (count > 1)
+
+
+def failure_lines(findings: Findings) -> list[str]:
+    """One for each variant and error."""
+    return [
+        f"{label(variant)}{', ' * bool(variant)}{_seeds(seeds)}: {error}"
+        for variant, seeds, error in findings.failures()
+    ]
+
+
+def _seeds(seeds: Sequence[int]) -> str:
+    if len(seeds) > 2 and list(seeds) == list(range(seeds[0], seeds[0] + len(seeds))):
+        return f"seeds {seeds[0]} to {seeds[-1]}"
+    return f"seed{'s' * (len(seeds) > 1)} {', '.join(map(str, seeds))}"
+
+
+def _write_table(path: Path, header: Sequence[str], rows: Sequence[Row]) -> None:
+    with ExitStack() as stack:
+        stack.callback((table := Table(path, header)).discard)
+        for row in rows:
+            table.row(*(row[column] for column in header))
+        table.commit()
+
+
+def _write_figures(folder: Path, findings: Findings) -> dict[str, list[bytes]]:
+    """Returns each metric's figures as SVG."""
+    from wrsn.studies.charts import chart
+    from wrsn.studies.figures import paper_style, render
+
+    pictures: dict[str, list[bytes]] = {}
+    with reporting(folder), paper_style(), ExitStack() as stack:
+        folder.mkdir(exist_ok=True)
+        # An earlier call's figures would no longer match the tables. Files of other names are the user's.
+        for path in [*folder.glob("*.svg"), *folder.glob("*.pdf")]:
+            if path.stem.removesuffix("-difference") in (*findings.metrics, *findings.shown):
+                path.unlink()
+        for metric in findings.shown:
+            for name, differences in ((metric, False), (f"{metric}-difference", True)):
+                if (figure := chart(findings, metric, differences=differences)) is not None:
+                    files = render(figure)
+                    pictures.setdefault(metric, []).append(files["svg"])
+                    for suffix, data in files.items():
+                        stack.callback((file := AtomicFile(folder / f"{name}.{suffix}", binary=True)).discard)
+                        file.write(data)
+                        file.commit()
+    return pictures
+
+
+def _report(findings: Findings, pictures: dict[str, list[bytes]]) -> Iterator[str]:
+    runs = len(findings.variants) * len(findings.seeds)
+    yield page.paragraph(f"Runs: {runs}, at {_seeds(findings.seeds)}, on the in-memory link of {release()}.")
+    varied = (f"{key} takes {', '.join(values)}" for key, values in findings.axes.items())
+    yield page.bullets([*varied, *findings.settings])
+    if failures := failure_lines(findings):
+        yield page.heading("Failed runs")
+        yield page.paragraph("The means leave them out, which may flatter their variants.")
+        yield page.bullets(failures, alert=True)
+    means, differences = captions(findings)
+    yield from (page.heading("Means"), page.paragraph(means), page.table(findings.table(), len(findings.axes)))
+    if findings.compared:
+        yield from (page.heading("Paired differences"), page.paragraph(differences))
+        yield page.table(findings.table(differences=True), len(findings.axes))
+    for metric in findings.shown:
+        yield page.heading(label_of(metric))
+        for svg, what in zip(pictures.get(metric, ()), ("means", "paired differences"), strict=False):
+            yield page.picture(svg, f"{label_of(metric)}: {what} with 95% intervals")
+        if metric not in pictures:
+            measured = any(findings.mean(variant, metric).n for variant in findings.variants)
+            yield page.paragraph("There are too many variants to draw." if measured else "No run has a value.")
+    if findings.warnings:
+        yield from (page.heading("Warnings"), page.bullets(findings.warnings))
+    yield page.heading("Method")
+    yield page.paragraph(
+        "Every variant runs at the same seeds. Intervals come from Student's t, and are not corrected for multiple "
+        "comparisons. A run without a value is left out, as is its pair; n then gives the count. runs.csv, means.csv "
+        "and differences.csv hold every metric, and figures/ holds these figures as SVG and PDF."
+    )

@@ -1,0 +1,37 @@
+"""Runs many scenarios, each at most once."""
+
+from collections.abc import Iterable
+from contextlib import ExitStack, closing
+
+from wrsn.scenario.schema import Scenario
+from wrsn.studies.cache import Cache
+from wrsn.studies.executors import Executor
+from wrsn.studies.jobs import Job, Outcome
+from wrsn.studies.progress import progress_bar
+
+
+def run_all(
+    scenarios: Iterable[Scenario],
+    executor: Executor,
+    *,
+    cache: Cache | None = None,
+    progress: str | None = None,
+    timeseries: bool = False,
+) -> list[Outcome]:
+    """The outcome of each scenario from ``load_scenario``, in order. ``progress`` is the title of a bar.
+
+    A run that fails has an outcome with the reason. One that finishes is in the cache before the next is looked at.
+    """
+    jobs = [Job.of(scenario, timeseries=timeseries) for scenario in scenarios]
+    distinct = {job.key: job for job in jobs}
+    outcomes = {key: found for key, job in distinct.items() if cache and (found := cache.get(job))}
+    if waiting := [job for key, job in distinct.items() if key not in outcomes]:
+        with ExitStack() as stack:
+            ended = stack.enter_context(progress_bar(progress, len(distinct), len(outcomes))) if progress else None
+            for job, outcome in stack.enter_context(closing(executor(waiting))):
+                if cache:
+                    cache.put(job, outcome)
+                outcomes[job.key] = outcome
+                if ended:
+                    ended(job, outcome)
+    return [outcomes[job.key] for job in jobs]
