@@ -118,6 +118,15 @@ def test_a_chain_runs_through_its_relays(folder):
     assert "0 1 90 J 90% 2 1 40 J 40%" in page.text
 
 
+def test_each_kind_of_data_has_its_latency(folder):
+    def readings(made, latency_s):
+        counts = {"made": made, "delivered": made - 1, "lost": 1, "waiting": 0, "loss_share": 1 / made}
+        return counts | {"latency_s": latency_s, "latency_max_s": None}
+
+    edit_summary(folder, data=readings(50, 600) | {"direct": readings(10, 0.48), "collected": readings(40, 10_800)})
+    assert "Share lost 2% 10% 2.5% Mean latency 10 min 0.48 s 3 h" in Page(folder).text
+
+
 def test_a_run_without_vehicles(tmp_path):
     text = Page(run(tmp_path, settings=["fleet.vehicles=0"], duration="61 min")).text
     assert "0 recharges" in text

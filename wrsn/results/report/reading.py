@@ -3,7 +3,7 @@
 import csv
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -55,6 +55,21 @@ class Overhead(Record):
     energy_share: float
 
 
+class Readings(Record):
+    made: float
+    delivered: float
+    lost: float
+    waiting: float
+    loss_share: float
+    latency_s: float | None
+    latency_max_s: float | None
+
+
+class Data(Readings):
+    direct: Readings | None
+    collected: Readings | None
+
+
 class Summary(Record):
     scenario: str
     seed: int
@@ -80,7 +95,7 @@ class Summary(Record):
     overhead: Overhead
     vehicles: list[Vehicle]
     frames_by_kind: dict[str, int]
-    data: dict[str, Any] | None = None
+    data: Data | None = None
 
 
 class Sensor(Record):

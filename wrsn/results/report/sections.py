@@ -1,8 +1,6 @@
 """The parts of the page, in their order. A part that a run has nothing for is None."""
 
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any
 from xml.etree.ElementTree import Element
 
 from wrsn.models.clock_time import format_time
@@ -10,7 +8,7 @@ from wrsn.planning.words import counted, joules, listed, span, watts
 from wrsn.results.report.charts import BLUE, GREEN, ORANGE, RED, SKY, Line, bars, over_time
 from wrsn.results.report.field_map import FieldMap
 from wrsn.results.report.markup import card, note, table, tag
-from wrsn.results.report.reading import Run
+from wrsn.results.report.reading import Readings, Run
 
 _MOST_ROWS = 15
 
@@ -161,19 +159,27 @@ def _multi_hop(run: Run) -> Element | None:
     return card("Multi-hop charging", table(("Hops from the anchor", "Recharges", "Delivered", "Efficiency"), rows))
 
 
-def _figures(figures: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    """Nested figures as rows. The end of a key gives its unit."""
-    for name, value in figures.items():
-        label = prefix + name.removesuffix("_s").replace("_", " ")
-        if isinstance(value, dict):
-            yield from _figures(value, f"{label}: ")
-        elif isinstance(value, int | float):
-            words = span if name.endswith("_s") else _percent if name.endswith("share") else _whole
-            yield label.capitalize(), words(value)
-
-
 def _data(run: Run) -> Element | None:
-    return card("Sensing data", table(None, _figures(run.summary.data))) if run.summary.data else None
+    data = run.summary.data
+    if data is None:
+        return None
+    kinds: dict[str, Readings] = {"All": data}
+    if data.direct and data.collected:
+        kinds |= {"Over hops": data.direct, "By vehicle": data.collected}
+    columns = (
+        (
+            *map(_whole, (kind.made, kind.delivered, kind.waiting, kind.lost)),
+            _percent(kind.loss_share),
+            *map(_latency, (kind.latency_s, kind.latency_max_s)),
+        )
+        for kind in kinds.values()
+    )
+    labels = "Made", "Delivered", "On their way", "Lost", "Share lost", "Mean latency", "Longest latency"
+    return card("Sensing data", table(("Readings", *kinds), zip(labels, *columns, strict=True)))
+
+
+def _latency(time_s: float | None) -> str:
+    return "–" if time_s is None else f"{time_s:.2f} s" if time_s < 10 else span(time_s)
 
 
 def _faults(run: Run) -> Element | None:
