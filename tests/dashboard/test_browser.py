@@ -1,0 +1,188 @@
+"""The page in Chromium, against a real run over a real broker."""
+
+import json
+import re
+import subprocess
+import sys
+from contextlib import ExitStack
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import wrsn
+from broker.launch import local_broker
+
+pytestmark = pytest.mark.slow
+
+HOSTILE = "<img src=x onerror=alert(1)>"
+SCENARIO = f"""
+name = "<b>bold</b>"
+duration = "12 h"
+battery = {{ capacity = "10 kJ" }}
+drain = {{ mean = "1 mW" }}
+radio = {{ range = "50 m" }}
+fleet = {{ vehicles = 2, battery = "500 kJ" }}
+[field]
+size = "100 m"
+sensors = [
+    {{ id = "{HOSTILE}", x = 20, y = 20, energy = "6.5 kJ" }},
+    {{ id = "full", x = 35, y = 30 }},
+    {{ id = "east", x = 70, y = 40 }},
+    {{ id = "north", x = 30, y = 75 }},
+]
+"""
+FULL, AT_65_PERCENT, DOWN = "fde725", "35b779", "c43c00"
+MIDDLE_OF = """(colour) => {
+    const canvas = document.getElementById("map");
+    const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    const wanted = colour.match(/../g).map((pair) => parseInt(pair, 16));
+    let [x, y, count] = [0, 0, 0];
+    for (let at = 0; at < data.length / 4; at++) {
+        if (data[4 * at + 3] < 255 || wanted.some((value, channel) => data[4 * at + channel] !== value)) continue;
+        [x, y, count] = [x + (at % width), y + Math.floor(at / width), count + 1];
+    }
+    return count > 20 && { x: x / count, y: y / count };
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser(need):
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=need("chromium"))
+
+
+class Rig:
+    def __init__(self, stack, browser, folder):
+        self.stack, self.scenario, self.errors = stack, folder / "field.toml", []
+        self.scenario.write_text(SCENARIO)
+        self.url, self.broker = stack.enter_context(local_broker())
+        self.context = stack.enter_context(browser.new_context(viewport={"width": 1400, "height": 800}))
+
+    def start(self, *arguments):
+        command = [sys.executable, "-m", *arguments, "--broker", str(self.url)]
+        process = self.stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        self.stack.callback(process.terminate)
+        return process
+
+    def dashboard(self, port=0):
+        process = self.start("wrsn.dashboard", "--port", str(port))
+        return process, process.stdout.readline().strip()
+
+    def run(self, *options):
+        out = self.scenario.with_name("run")
+        return self.start("wrsn", "run", self.scenario, "--speed", "60", "--json", "--out", out, *options)
+
+    def open(self, address):
+        page = self.context.new_page()
+        page.on("pageerror", lambda error: self.errors.append(error))
+        page.on("console", lambda line: self.errors.append(line.text) if "Security Policy" in line.text else None)
+        page.goto(address)
+        return page
+
+
+@pytest.fixture
+def rig(browser, tmp_path):
+    with ExitStack() as stack:
+        rig = Rig(stack, browser, tmp_path)
+        yield rig
+    assert not rig.errors
+
+
+def middle_of(page, colour):
+    """Where on the map the pixels of a colour lie, once there are some."""
+    for _ in range(300):
+        if middle := page.evaluate(MIDDLE_OF, colour):
+            return middle
+        page.wait_for_timeout(100)
+    pytest.fail(f"nothing on the map has the colour {colour}")
+
+
+def seconds(page):
+    days, hours, minutes, rest = map(int, re.findall(r"\d+", page.inner_text("#time")))
+    return ((days * 24 + hours) * 60 + minutes) * 60 + rest
+
+
+def inject(page, do, **values):
+    page.select_option("[name=do]", do)
+    for name, value in values.items():
+        page.fill(f"[name={name}]", value)
+    page.click("#inject")
+
+
+def test_look_inspect_inject_and_drive_the_clock(rig):
+    page = rig.open(rig.dashboard()[1])
+    expect(page.locator("#problem")).to_contain_text("Waiting for a run")
+    run = rig.run()
+    expect(page.locator("#phase")).to_have_text("running")
+    expect(page.locator("#feed")).to_contain_text("is the proxy of /a")
+    expect(page.locator("#scenario")).to_have_text("<b>bold</b>")
+    expect(page.locator("#fleet tr")).to_have_text([re.compile(f"sencar/{n}idle0 m100%") for n in (1, 2)])
+
+    low, full = middle_of(page, AT_65_PERCENT), middle_of(page, FULL)
+    assert (full["x"] - low["x"]) / (low["y"] - full["y"]) == pytest.approx((45 - 20) / (145 / 3 - 20), abs=0.03)
+    page.click("#map", position=low)
+    expect(page.locator("#tip")).to_have_text(f"/a/1 · 65% · id {HOSTILE}")
+    expect(page.locator("#agent-name")).to_contain_text("/a/1")
+    for text in (HOSTILE, "neighbours/a/2", "FIB", "Interest /"):
+        expect(page.locator("#details")).to_contain_text(text)
+
+    page.click("#pause")
+    expect(page.locator("#phase")).to_have_text("paused")
+    page.wait_for_timeout(1000)
+    paused_s = seconds(page)
+    page.click("#skip")
+    expect(page.locator("#time")).to_contain_text("0 d 01:")
+    assert seconds(page) == paused_s + 3600
+
+    inject(page, "spike", factor="lots")
+    expect(page.locator("#toast")).to_contain_text("Refused: factor")
+    inject(page, "kill", target=HOSTILE)
+    expect(page.locator("#toast")).to_contain_text("kill struck /a/1 at 0 d 01:")
+    expect(page.locator("#down")).to_have_text("1")
+    expect(page.locator("#agent-name")).to_contain_text("killed")
+    expect(page.locator("#feed")).to_contain_text(f"kill {HOSTILE}")
+    assert middle_of(page, DOWN) == pytest.approx(low, abs=1.5)
+    assert page.locator("img, h1 b").count() == 0
+    inject(page, "breakdown", target="sencar/2")
+    expect(page.locator("#fleet tr").last).to_contain_text("broken")
+    inject(page, "drain", target="east")
+    expect(page.locator("#emergencies")).not_to_have_text("0")
+
+    page.select_option("#speed", "max")
+    page.click("#pause")
+    assert json.loads(run.communicate(timeout=60)[0])["survivors"] == 3
+    late = rig.open(page.url)
+    for tab in (page, late):
+        expect(tab.locator("#phase")).to_have_text("finished")
+        expect(tab.locator("#time")).to_have_text("0 d 12:00:00")
+        expect(tab.locator("#feed")).to_contain_text("sencar/1 recharged /b/1")
+        expect(tab.locator("#pause")).to_be_disabled()
+    assert len(late.request.get(page.url + "api/changes").json()["history"]) > 3
+
+
+def test_it_reconnects_and_watching_changes_nothing(rig, monkeypatch):
+    monkeypatch.setenv("WRSN_TOKEN", "sesame")
+    run, (server, address) = rig.run(), rig.dashboard()
+    page = rig.open(address + "?token=sesame")
+    expect(page.locator("#phase")).to_have_text("running")
+    assert page.url == address
+    page.click("#fleet tr")
+    expect(page.locator("#agent-name")).to_have_text("sencar/1 · vehicle")
+
+    server.terminate()
+    assert server.wait(10) == 0
+    expect(page.locator("#problem")).to_contain_text("server does not answer")
+    rig.dashboard(urlsplit(address).port)
+    expect(page.locator("#phase")).to_have_text("running")
+
+    rig.broker.process.kill()
+    rig.broker.process.wait()
+    expect(page.locator("#problem")).to_contain_text("cannot use the broker")
+    rig.broker.start()
+    expect(page.locator("#phase")).to_have_text("running")
+
+    page.select_option("#speed", "max")
+    summary = json.loads(run.communicate(timeout=60)[0])
+    assert summary["digest"] == wrsn.run(rig.scenario, link="memory").summary["digest"]

@@ -1,0 +1,97 @@
+"""The dashboard's web server."""
+
+import asyncio
+import os
+import signal
+from contextlib import suppress
+from importlib.resources import files
+
+from aiohttp import web
+
+from wrsn.dashboard.board import Board
+from wrsn.dashboard.feed import Feed
+from wrsn.dashboard.guard import HEADERS, Guard
+from wrsn.errors import RunError
+from wrsn.live.client import parse_broker, parse_run
+
+_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
+_POLL_S = 10.0
+_LAST_WORDS_S = 0.3
+"""A run stops its dashboard as it ends. In this time its last state still reaches the open tabs."""
+
+
+def serve(
+    broker_url: str, run: str | None, host: str = "127.0.0.1", port: int = 8080, token: str | None = None
+) -> None:
+    """Serve until SIGINT or SIGTERM. Prints the page's URL once it listens; port 0 takes a free one."""
+    url, guard = parse_broker(broker_url), Guard(host, token)
+    board = Board()
+    feed = Feed(url, None if run is None else parse_run(run).run, board)
+    # aiomqtt needs a selector loop, which is not the default on Windows.
+    with suppress(KeyboardInterrupt), asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(_serve(application(board, feed, guard), feed, guard, host, port))
+
+
+def application(board: Board, feed: Feed, guard: Guard) -> web.Application:
+    """The routes, behind the guard."""
+    assets = {file.name: file.read_bytes() for file in (files("wrsn.dashboard") / "static").iterdir()}
+
+    async def asset(request: web.Request) -> web.Response:
+        name = request.match_info.get("name", "index.html")
+        if name not in assets:
+            raise web.HTTPNotFound
+        return web.Response(body=assets[name], content_type=_TYPES.get(name.rpartition(".")[2]), charset="utf-8")
+
+    async def health(request: web.Request) -> web.Response:
+        return web.Response(text="ok\n")
+
+    async def changes(request: web.Request) -> web.Response:
+        return web.json_response(text=await board.since(request.query.get("since", ""), _POLL_S))
+
+    async def command(request: web.Request) -> web.Response:
+        # A form on another site cannot send this type, whatever its browser says of the origin.
+        if request.content_type != "application/json":
+            raise web.HTTPUnsupportedMediaType(text="A command is sent as application/json.\n")
+        try:
+            document = await request.json()
+        except (ValueError, LookupError, RecursionError):
+            document = None
+        if not isinstance(document, dict) or not isinstance(document.get("do"), str):
+            error = 'a command is a JSON object such as {"do": "pause"}'
+            return web.json_response({"ok": False, "error": error}, status=400)
+        try:
+            return web.json_response(await feed.command(document))
+        except RunError as failure:
+            return web.json_response({"ok": False, "error": str(failure)})
+
+    async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
+        response.headers.update(HEADERS)
+
+    app = web.Application(middlewares=[guard.check], client_max_size=16_384)
+    app.on_response_prepare.append(add_headers)
+    app.add_routes([web.get("/", asset), web.get("/static/{name}", asset), web.get("/healthz", health)])
+    app.add_routes([web.get("/api/changes", changes), web.post("/api/command", command)])
+    return app
+
+
+async def _serve(app: web.Application, feed: Feed, guard: Guard, host: str, port: int) -> None:
+    stop = asyncio.Event()
+    with suppress(NotImplementedError, RuntimeError):  # on Windows, or outside the main thread
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.1, handler_cancellation=True)
+    await runner.setup()
+    try:
+        try:
+            await web.TCPSite(runner, host, port).start()
+        except OSError as error:
+            cause = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror or error
+            raise RunError(f"the dashboard cannot listen on {host}, port {port}: {cause}") from error
+        print(guard.url(runner.addresses[0][1]), flush=True)
+        async with asyncio.TaskGroup() as tasks:
+            following = tasks.create_task(feed.follow())
+            await stop.wait()
+            await asyncio.sleep(_LAST_WORDS_S)
+            following.cancel()
+    finally:
+        await runner.cleanup()

@@ -1,0 +1,77 @@
+// What an operator can do: drive the clock and inject faults.
+
+import { command, toast } from "./api.js";
+import { $, setText } from "./dom.js";
+import { clock, count } from "./look.js";
+
+const SPEEDS = { 1: "real time", 60: "1 min/s", 600: "10 min/s", 3600: "1 h/s", 21600: "6 h/s", max: "full speed" };
+
+/** What each fault asks for, besides its target. */
+const FAULTS = {
+  kill: ["lasting"],
+  drain: ["level"],
+  spike: ["factor", "lasting"],
+  revive: [],
+  reboot: [],
+  jam: ["lasting"],
+  loss: ["chance", "lasting"],
+  cut: ["other", "lasting"],
+  detune: ["lasting"],
+  breakdown: ["lasting"],
+  outage: ["lasting"],
+};
+const FOR_ANY_AGENT = ["revive", "reboot", "jam", "loss", "cut"];
+const OWN_FAULT = { vehicle: "breakdown", "base station": "outage" };
+const form = $("fault").elements;
+
+async function send(document) {
+  const reply = await command(document);
+  if (!reply.ok) toast(`Refused: ${reply.error}`, true);
+  return reply;
+}
+
+function showArguments() {
+  for (const name of Object.values(FAULTS).flat()) {
+    form[name].disabled = form[name].parentElement.hidden = !FAULTS[form.do.value].includes(name);
+  }
+}
+
+export function startControls(run) {
+  $("pause").onclick = () => send({ do: run.status.state === "paused" ? "resume" : "pause" });
+  $("step").onclick = () => send({ do: "step" });
+  $("skip").onclick = () => send({ do: "step", by: "1 h" });
+  $("speed").append(...Object.entries(SPEEDS).map(([speed, words]) => new Option(words, speed)));
+  $("speed").onchange = () => send({ do: "speed", speed: $("speed").value });
+
+  form.do.append(...Object.keys(FAULTS).map((kind) => new Option(kind)));
+  form.do.onchange = showArguments;
+  showArguments();
+  $("fault").onsubmit = async (event) => {
+    event.preventDefault();
+    const fault = Object.fromEntries([...new FormData($("fault"))].filter(([, value]) => value.trim()));
+    const { ok, struck, time_s } = await send(fault);
+    if (ok) toast(`${fault.do} struck ${struck.length === 1 ? struck[0] : `${struck.length} agents`} at ${clock(time_s)}`);
+  };
+}
+
+/** Point the fault form at an inspected agent, with a fault that fits it. */
+export function aimAt({ agent, role }) {
+  form.target.value = agent;
+  const forSensors = !Object.values(OWN_FAULT).includes(form.do.value);
+  if (!FOR_ANY_AGENT.includes(form.do.value)) form.do.value = OWN_FAULT[role] ?? (forSensors ? form.do.value : "kill");
+  showArguments();
+}
+
+let shownSpeed;
+
+export function updateControls({ status, live }) {
+  $("controls").disabled = $("inject").disabled = !live;
+  if (!status) return;
+  setText("pause", status.state === "paused" ? "Resume" : "Pause");
+  if (status.speed === shownSpeed) return;
+  shownSpeed = status.speed;
+  if (![...$("speed").options].some((option) => option.value === String(shownSpeed))) {
+    $("speed").append(new Option(`${count(shownSpeed)}×`, shownSpeed));
+  }
+  $("speed").value = shownSpeed;
+}
