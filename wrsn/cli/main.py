@@ -1,30 +1,48 @@
 """The ``wrsn`` command: its subcommands and its exit statuses."""
 
+import os
 import sys
-from importlib import import_module
-from importlib.util import find_spec
+from typing import Annotated
 
 import typer
 
+import wrsn
+from wrsn.cli import folder, live, plan, run, scenarios, serve, sweep
 from wrsn.cli.common import err
+from wrsn.cli.terminal import printable
 from wrsn.errors import InputError, WrsnError
 
-app = typer.Typer(
-    help="Emulate a wireless rechargeable sensor network. Try: wrsn run demo",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
-for _module in ("run", "scenarios", "folder", "live", "serve", "plan", "sweep", "reproduce", "chaos"):
-    if find_spec(f"wrsn.cli.{_module}"):
-        app.add_typer(import_module(f"wrsn.cli.{_module}").app)
+for _module in (run, scenarios, folder, live, serve, plan, sweep):
+    app.add_typer(_module.app)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"wrsn {wrsn.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_print_version)] = False,
+) -> None:
+    """Emulate a wireless rechargeable sensor network. Try: wrsn run demo"""
 
 
 def main() -> None:
-    """Run the command line. Exit status: 0 done, 1 failed, 2 bad input."""
+    """Run the command line. Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted."""
     try:
-        app(prog_name="wrsn")
+        try:
+            app(prog_name="wrsn")
+        finally:
+            sys.stdout.flush()
     except WrsnError as error:
-        err.print(f"error: {error}", style="red")
+        err.print("error: " + "\n".join(map(printable, str(error).split("\n"))), style="red")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes once more as it exits
+        sys.exit(1)

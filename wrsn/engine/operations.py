@@ -5,13 +5,16 @@ from itertools import islice
 from typing import Any
 
 from wrsn.engine.conductor import Conductor
+from wrsn.engine.labels import labelled
 from wrsn.engine.packet_view import view_frame, view_payload
 from wrsn.engine.session import Session
 from wrsn.errors import InputError
 from wrsn.ndn.faces import BROADCAST
+from wrsn.ndn.packets import decode
 from wrsn.physics.record import Frame
 from wrsn.physics.world import World
 from wrsn.results.journal import Ask
+from wrsn.scenario.field import Field
 from wrsn.scenario.schema import Fault
 from wrsn.scenario.targets import resolve
 
@@ -50,8 +53,14 @@ def inspect(session: Session, target: str) -> dict[str, Any]:
     elif agent in field.vehicles:
         view["activity"] = world.vehicles.cars[agent].activity
     involved = (frame for frame in reversed(world.record.recent_frames) if agent == frame[1] or agent in frame[4])
-    view["packets"] = [view_frame(Frame(*frame), field.names) for frame in islice(involved, _RECENT_PACKETS)][::-1]
+    view["packets"] = [_packet(field, Frame(*frame)) for frame in islice(involved, _RECENT_PACKETS)][::-1]
     return view | session.surely(lambda conductor: conductor.hosts.inspect(agent))
+
+
+def _packet(field: Field, frame: Frame) -> dict[str, Any]:
+    view = view_frame(frame, field.names)
+    payload = b"" if view["type"] == "malformed" else decode(frame.wire).payload
+    return view | {"message": labelled(field, view["type"], view["name"], payload)}
 
 
 def inject(session: Session, fault: Fault, id: str | None = None) -> dict[str, Any]:
@@ -81,6 +90,7 @@ def ask(session: Session, question: Ask, id: str | None = None) -> dict[str, Any
     view |= {"answered": answer is not None, "took_s": (session.world.now_us - ticket) / 1e6}
     if answer is not None:
         view |= {"value": view_payload(answer[1]), "path": _path(frames, answer[0], asker, names)}
+        view["message"] = labelled(session.field, "Data", *answer)
     return view
 
 

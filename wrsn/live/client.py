@@ -20,6 +20,10 @@ _LISTEN_S = 1.2
 _REPEAT_S = 2.0
 
 
+class RunEnded(RunError):
+    """The run that was being talked to is over."""
+
+
 def parse_broker(text: str) -> BrokerUrl:
     """A ``--broker`` option."""
     try:
@@ -121,7 +125,7 @@ class LiveRun:
                                 raise InputError(str(reply.get("error")))
                             return reply
                         if reply.get("state") in ("finished", "stopped", "failed"):
-                            raise RunError(f"run {self.topics.run} has {reply['state']}")
+                            raise RunEnded(f"run {self.topics.run} has {reply['state']}")
         raise RunError(f"run {self.topics.run} did not answer within {patience_s:g} s")
 
 

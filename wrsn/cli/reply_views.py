@@ -1,0 +1,112 @@
+"""A live run's replies as people read them. All text in them is a peer's, and goes through ``printable``."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from wrsn.cli.terminal import printable
+from wrsn.models.clock_time import format_time
+
+Reply = dict[str, Any]
+
+
+def text(value: object, style: str = "") -> Text:
+    """Plain text, whatever it holds."""
+    return Text(printable(value), style)
+
+
+def facts(rows: Iterable[tuple[str, object]], *, one_line: bool = False) -> Table:
+    """Labels and their values."""
+    grid = Table.grid(padding=(0, 2), expand=one_line)
+    grid.add_column(style="dim", no_wrap=True)
+    grid.add_column(no_wrap=one_line, overflow="ellipsis" if one_line else "fold", ratio=1)
+    for label, value in rows:
+        grid.add_row(text(label), value if isinstance(value, Text) else text(value))
+    return grid
+
+
+def some(names: Sequence[object], most: int = 12) -> str:
+    """The first of a list, and how many more there are."""
+    more = f" and {len(names) - most} more" if names[most:] else ""
+    return (", ".join(map(str, names[:most])) or "none") + more
+
+
+def brief(value: object) -> str:
+    """Any JSON value in few characters. A reading is a sensor's name and its level."""
+    if isinstance(value, dict):
+        if isinstance(value.get("level"), float) and "sensor" in value:
+            return f"{value['sensor'] or 'base'} {value['level']:.0%}"
+        told = (item for item in value.items() if item[1] is not False and item[1] not in (None, []))
+        return " ".join(brief(each) if isinstance(each, dict) else f"{key}={brief(each)}" for key, each in told)
+    if isinstance(value, list):
+        return f"[{some([brief(each) for each in value], 6)}]"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def clock_view(status: Reply) -> Text:
+    """The state of the clock, on one line."""
+    state = status["state"] + (f" for {status['waiting_for']}" if status.get("waiting_for") else "")
+    when = f" at {format_time(status['time_s'])} of {format_time(status['duration_s'])}" if "time_s" in status else ""
+    return text(f"{state}{when}, speed {brief(status['speed'])}")
+
+
+def status_view(status: Reply) -> RenderableType:
+    """For ``wrsn status``."""
+    rows: list[tuple[str, object]] = [("run", status["run"]), ("clock", clock_view(status))]
+    if "time_s" in status:
+        needs = f"{status['low']} low, {status['emergencies']} in emergency, {status['down']} down"
+        rows += [
+            ("scenario", f"{status['scenario']}, seed {status['seed']}, scheduler {status['scheduler']}"),
+            ("sensors", f"{status['nodes']}: {needs}"),
+            ("fleet", f"{status['vehicles']} vehicle(s), {status['charges']:,} charges"),
+            ("faults", some(status["faults"])),
+            ("packets", f"{status['frames']:,} frames in {status['steps']:,} steps"),
+        ]
+    dropped = f"; {status['dropped_messages']:,} bad messages dropped" if status["dropped_messages"] else ""
+    return facts([*rows, ("hosts", some(status["hosts"]) + dropped)])
+
+
+def fault_view(kind: str, lasting_s: float | None, reply: Reply) -> Text:
+    """For ``wrsn inject``."""
+    whom = f" struck {some(reply['struck'])}" if "struck" in reply else " took effect"
+    until = "" if lasting_s is None else f", until {format_time(reply['time_s'] + lasting_s)}"
+    return text(f"{kind}{whom} at {format_time(reply['time_s'])}{until}")
+
+
+def answer_view(reply: Reply) -> RenderableType:
+    """For ``wrsn ask``."""
+    if "answered" not in reply:
+        return text(f"The Interest was sent at {format_time(reply['time_s'])}, but a restart lost its answer.")
+    asked = text(f"{reply['from']} asked for {reply['name']} at {format_time(reply['time_s'])}", "bold")
+    cost = f"{reply['took_s']:g} s, with {reply['frames']:,} frames on the air"
+    if not reply["answered"]:
+        hint = "Heads answer /energy/normal/AREA, /energy/needy/AREA and /energy/all/AREA."
+        return Group(asked, text(f"No answer after {cost}.", "yellow"), text(hint, "dim"))
+    rows = [("answered", f"after {cost}"), ("path", " > ".join(reply["path"]))]
+    message = reply.get("message") or {"data": reply["value"]}
+    readings = [message["reading"]] if "reading" in message else message.get("readings")
+    for key, value in message.items():
+        if key not in ("reading", "readings") and value is not False:
+            rows.append((key, some(value) if key == "heard" else brief(value)))
+    if readings == []:
+        rows.append(("readings", "none"))
+    return Group(asked, facts(rows), *([_readings(readings)] if readings else []))
+
+
+def _readings(readings: list[Reply]) -> Table:
+    table = Table("sensor", box=None, pad_edge=False, padding=(0, 2), header_style="dim")
+    for column in ("level", "energy", "drain", "lasts"):
+        table.add_column(column, justify="right")
+    for reading in sorted(readings, key=lambda each: float(each["level_j"])):
+        lifetime_s = float(reading["lifetime_s"])
+        table.add_row(
+            text(reading["sensor"]),
+            f"{float(reading.get('level', 'nan')):.1%}",
+            f"{float(reading['level_j']):,.0f} J",
+            f"{float(reading['drain_w']) * 1e3:.2f} mW",
+            f"{lifetime_s / 3600:,.1f} h" if lifetime_s < 1e9 else "for ever",
+        )
+    return table
