@@ -1,4 +1,4 @@
-"""The base station agent: it acknowledges requests, and dispatches the fleet for a fleet-wide scheduler."""
+"""The base station agent: the sink for data and requests, and the dispatcher for a fleet-wide scheduler."""
 
 import asyncio
 from contextlib import suppress
@@ -11,6 +11,7 @@ from wrsn.models.areas import Area
 from wrsn.ndn.faces import FLEET, Face, long_range
 from wrsn.ndn.packets import Interest
 from wrsn.ndn.tlv import MalformedPacket
+from wrsn.protocol.sensing import SAMPLE, Sample
 from wrsn.protocol.timing import long_round_trip_s
 from wrsn.runtime.device import FleetDevice
 
@@ -24,6 +25,7 @@ class BaseStation(FleetMember[FleetDevice]):
         super().__init__(device, is_vehicle=False)
         self._surveying: set[int] = set()
         self._surveyed = asyncio.Event()
+        self.serve(SAMPLE, lambda interest, face: device.deliver(interest.read(Sample).time_s))
 
     async def run(self) -> None:
         await self.join()

@@ -2,6 +2,7 @@
 
 from wrsn.fleet.interface import MARGIN_J, Reading
 from wrsn.models.lifetime import lifetime_s, packet_j, threshold
+from wrsn.models.radio_energy import receive_reading_j
 from wrsn.runtime.device import SensorDevice
 
 
@@ -11,6 +12,8 @@ class Gauge:
     def __init__(self, device: SensorDevice) -> None:
         self._device = device
         self._packet_j = packet_j(device.settings.traffic, device.settings.radio.range_m)
+        self._receive_j = receive_reading_j(device.settings.traffic)
+        self._counts_packets = device.settings.sends_packets
         self.emergency_j = device.settings.battery.emergency * device.capacity_j + MARGIN_J
         self.threshold_j = -1.0
         self.renew_threshold()
@@ -25,6 +28,9 @@ class Gauge:
 
     def reading(self) -> Reading:
         """The battery now."""
-        device = self._device
-        lifetime = lifetime_s(device.level_j, device.drain_w, self._packet_j)
-        return Reading(device.address, device.now_s, device.level_j, device.drain_w, self.threshold_j, lifetime)
+        device, drain_w = self._device, self._device.drain_w
+        if self._counts_packets and device.load:
+            # Packets are paid for one by one, so the gauge does not show them. It receives all but its own.
+            drain_w += device.load * self._packet_j - device.settings.direct_per_s * self._receive_j
+        lifetime = lifetime_s(device.level_j, drain_w, self._packet_j)
+        return Reading(device.address, device.now_s, device.level_j, drain_w, self.threshold_j, lifetime)

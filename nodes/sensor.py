@@ -7,7 +7,9 @@ from nodes.emergency import EmergencyService
 from nodes.gauge import Gauge
 from nodes.requests import RequestService
 from nodes.scope import Scope
+from nodes.sensing import SensingService
 from nodes.status import StatusService
+from nodes.tuning import TuningService
 from wrsn.models.areas import Area, area_name
 from wrsn.protocol.heads import HeadClient
 from wrsn.protocol.timing import Timing
@@ -22,6 +24,10 @@ class Sensor(Agent[SensorDevice]):
         super().__init__(device)
         self.forwarder.strategy = Scope(device)
         self._gauge = Gauge(device)
+        if device.settings.multi_hop:
+            TuningService(self)
+        if device.settings.sends_packets:
+            SensingService(self)
         self._election: Election | None = None
         self._reporter: EmergencyService | RequestService | None = None
         if device.settings.protocol.status == "netwrap":

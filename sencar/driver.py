@@ -1,28 +1,44 @@
-"""Drives a route and serves its stops, without ever getting stranded."""
+"""Drives a route and serves its stops, without ever getting stranded or keeping gathered data for too long."""
 
 import asyncio
 import math
 from collections.abc import Callable
+from types import MethodType
+from typing import cast
 
+from sencar.tuner import repeat_tuning, tune_set
 from wrsn.fleet.interface import HOME, Stop, Vehicle
+from wrsn.fleet.member import FleetMember
 from wrsn.fleet.picture import Picture
+from wrsn.models.geometry import Point
 from wrsn.runtime.vehicle_device import Charged, VehicleDevice
 
 _SPARE = 0.002
 """The share of its battery that a vehicle keeps beyond the way home, for its radio."""
+_SPARE_TIME = 0.01
+"""The share of the tour limit that it keeps for listening and planning between stops."""
 _BASE_DOWN_S = 600.0
 
 
 class Driver:
-    """``on_change`` is called when it sets off or begins to serve."""
+    """``on_change``, a method of its agent, is called when it sets off or begins to serve."""
 
     def __init__(self, device: VehicleDevice, picture: Picture, on_change: Callable[[], None]) -> None:
         self._device, self._network, self._picture, self._on_change = device, device.network, picture, on_change
+        self._agent = cast(FleetMember[VehicleDevice], cast(MethodType, on_change).__self__)
         self.route: tuple[Stop, ...] = ()
         self.serving: Stop | None = None
         self._free_s = self._energy_after_j = 0.0
         self._driving_to: Stop | None = None
         self._spare_j = _SPARE * self._network.battery_j if math.isfinite(self._network.battery_j) else 0.0
+        traffic = device.settings.traffic
+        gathers = traffic.gathering == "hybrid" and traffic.rate_per_s > 0
+        self._limit_s = (1 - _SPARE_TIME) * self._network.tour_limit_s if gathers else math.inf
+        self._left_s: float | None = None
+        """When it set out for the first stop of this tour."""
+        # After a boot in the field, it cannot know how long it has carried its data.
+        self._due_s = math.inf if device.position == self._network.base or math.isinf(self._limit_s) else device.now_s
+        """When the data on board must be at the base station."""
 
     def vehicle(self) -> Vehicle:
         """Its own state, as a scheduler sees it."""
@@ -52,8 +68,11 @@ class Driver:
             self._device.halt()
 
     def is_running_low(self) -> bool:
-        """Whether standing by has used up half of what it keeps spare."""
-        device = self._device
+        """Whether standing by has used up half of what it keeps spare, or would make its data late."""
+        device, protocol = self._device, self._device.settings.protocol
+        wait_s = protocol.poll_interval_s if protocol.status == "netwrap" else protocol.query_interval_s
+        if device.now_s + wait_s > self._leave_by_s(device.position):
+            return True
         return device.level_j < self._network.drive_j(device.position, self._network.base) + self._spare_j / 2
 
     async def reach(self) -> bool:
@@ -61,6 +80,8 @@ class Driver:
         self._add_swap()
         stop = self._driving_to = self.route[0]
         place = self._network.place(stop.sensor)
+        if self._left_s is None and stop.sensor is not None:
+            self._left_s = self._device.now_s
         if self._device.position != place:
             self._on_change()
         try:
@@ -82,12 +103,42 @@ class Driver:
         self._on_change()
         try:
             if stop.sensor is not None:
-                return await device.charge(stop.sensor, stop.level, reserve_j=reserve_j)
+                return await self._charge(stop, reserve_j)
             while not await device.swap():
                 await asyncio.sleep(_BASE_DOWN_S)
+            self._left_s, self._due_s = None, math.inf
             return None
         finally:
             self.serving = None
+
+    async def _charge(self, stop: Stop, reserve_j: float) -> Charged:
+        device, agent, anchor = self._device, self._agent, stop.sensors[0]
+        band, unheard = await tune_set(agent, stop) if stop.members else (stop.frequency, None)
+        helpers: list[asyncio.Task[None] | asyncio.TimerHandle] = []
+        if unheard is not None:
+            helpers.append(agent.spawn(repeat_tuning(agent, anchor, unheard)))
+        if math.isfinite(self._due_s):
+            left_s = max(self._leave_by_s(device.position) - device.now_s, device.settings.radio.slot_s)
+            helpers.append(agent.loop.call_later(left_s, device.halt))
+        try:
+            charged = await device.charge(anchor, stop.level, members=stop.members, band=band, reserve_j=reserve_j)
+        finally:
+            for helper in helpers:
+                helper.cancel()
+        if self._left_s is not None:
+            self._due_s = min(self._due_s, self._left_s + self._limit_s)
+        if charged.outcome == "done":
+            self._visit_next([member for member in stop.members if member not in charged.levels_j], stop.level)
+        return charged
+
+    def _visit_next(self, missed: list[int], level: float) -> None:
+        """Dock at the members that no chain reached. That either charges them or shows that they are beyond help."""
+        routed = {sensor for stop in self.route for sensor in stop.sensors}
+        visits = (Stop(sensor, level) for sensor in missed if sensor not in routed and self._network.in_reach(sensor))
+        self.route = (*visits, *self.route)
+
+    def _leave_by_s(self, place: Point) -> float:
+        return self._due_s - self._network.drive_s(place, self._network.base)
 
     def _cost(self, stop: Stop, time_s: float) -> tuple[float, float]:
         """The time and energy to serve a stop. A sensor without a reading is taken to be empty."""
@@ -98,13 +149,15 @@ class Driver:
         return self._network.stop_cost(stop.sensor, levels_j, stop.level)
 
     def _add_swap(self) -> None:
-        """Go home first if the next stop and the way back do not fit, unless a swap would gain nothing."""
+        """Go home first if the next stop would make its data late, or lacks energy that a swap would give."""
         device, network = self._device, self._network
-        if not self.route or self.route[0] == HOME or not math.isfinite(network.battery_j):
+        if not self.route or self.route[0] == HOME or math.isinf(min(network.battery_j, self._due_s)):
             return
         here, place = device.position, network.place(self.route[0].sensor)
-        _, cost_j = self._cost(self.route[0], device.now_s + network.drive_s(here, place))
+        arrival_s = device.now_s + network.drive_s(here, place)
+        seconds, cost_j = self._cost(self.route[0], arrival_s)
         home_j = network.drive_j(place, network.base)
         spare_j = device.level_j - network.drive_j(here, place) - home_j - self._spare_j
-        if spare_j < min(cost_j, network.battery_j - 2 * home_j - 2 * self._spare_j):
+        too_long = arrival_s + seconds > self._leave_by_s(place)
+        if too_long or spare_j < min(cost_j, network.battery_j - 2 * home_j - 2 * self._spare_j):
             self.route = (HOME, *self.route)

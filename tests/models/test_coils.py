@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from wrsn.errors import InputError
 from wrsn.models.coils import Circuit
 from wrsn.planning.coils import TABLE_I
+from wrsn.scenario.load import load_scenario
 from wrsn.scenario.schema import Coil
 
 CALIBRATION = Circuit.of(Coil())
@@ -111,5 +112,5 @@ def test_coils_beyond_the_clearance_hardly_matter():
 
 @pytest.mark.parametrize("key", ["load", "resistance"])
 def test_half_a_real_coil_is_refused(key):
-    with pytest.raises(InputError, match="both"):
-        Circuit.of(Coil(**{key: 5}))
+    with pytest.raises(InputError, match="charging.coil.*both"):
+        load_scenario("demo", {f"charging.coil.{key}": 5})

@@ -4,6 +4,7 @@ from contextlib import contextmanager
 
 from wrsn.engine.memory import memory_link
 from wrsn.engine.session import Session
+from wrsn.results.folder import RunFolder
 from wrsn.scenario.field import build_field
 from wrsn.scenario.load import load_scenario
 
@@ -30,13 +31,13 @@ LINE = [(10, 0), (20, 0), (30, 0)]
 
 
 @contextmanager
-def running(places, settings=None, folder=None):
+def running(places, settings=None, out=None):
     """A session on sensors with the ids s0, s1, ... Each place is (x, y) or (x, y, joules)."""
     sensors = [{"id": f"s{n}", **dict(zip(("x", "y", "energy"), at, strict=False))} for n, at in enumerate(places)]
     scenario = load_scenario("demo", QUIET | {"field.sensors": sensors} | (settings or {}))
     field = build_field(scenario)
     with memory_link(scenario, field) as link:
-        yield Session(scenario, field, link, folder and folder(scenario))
+        yield Session(scenario, field, link, out and RunFolder.create(out, scenario, pcap=False))
 
 
 def until(session, time_s):

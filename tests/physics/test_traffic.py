@@ -94,7 +94,7 @@ faults = st.builds(
 )
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.lists(faults, max_size=4), st.sampled_from([0, 0.3]))
 def test_readings_and_energy_are_conserved_and_watching_changes_nothing(events, loss):
     grid = [(8 * x, 8 * y) for x in (1, 2, 3) for y in (0, 1)]

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wrsn.errors import InputError
 from wrsn.scenario.schema import Coil
 
 CALIBRATED_Q = 5752.0
@@ -34,10 +33,8 @@ class Circuit:
     @classmethod
     def of(cls, coil: Coil) -> "Circuit":
         """The calibration, or the real coil that a scenario describes."""
-        if coil.resistance_ohm is None and coil.load_ohm is None:
-            return cls(coil.radius_m, CALIBRATED_Q)
         if coil.resistance_ohm is None or coil.load_ohm is None:
-            raise InputError("a real coil needs both resistance and load", place="charging.coil")
+            return cls(coil.radius_m, CALIBRATED_Q)
         # The paper's Eq. 1 squares the inductance of one turn along with the turns; M = κ n² L is meant.
         inductance_h = coil.turns**2 * _MU_0 * coil.radius_m * (math.log(8 * coil.radius_m / coil.wire_m) - 2)
         reactance_ohm = math.tau * coil.frequency_hz * inductance_h

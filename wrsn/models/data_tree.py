@@ -111,6 +111,21 @@ class Router:
             relayed[parents[sensor]] += relayed[sensor] + 1
         return DataTree(parents, hops[:-1], relayed[:-1], order)
 
+    def towards(self, beside: Sequence[int], alive: Sequence[bool], most_hops: int) -> dict[int, int]:
+        """The parents of the sensors within ``most_hops`` of another sink, which those ``beside`` it reach directly.
+
+        ``BASE`` stands for that sink. Each sensor comes after its parent.
+        """
+        parents = ring = {sensor: BASE for sensor in beside if alive[sensor]}
+        for _ in range(min(most_hops, len(self._table)) - 1):
+            heard = {other for sensor in ring for other in self._nearest_first[sensor] if alive[other]}
+            ring = {
+                sensor: next(other for other in self._nearest_first[sensor] if other in ring)
+                for sensor in sorted(heard.difference(parents))
+            }
+            parents = parents | ring
+        return parents
+
     def _shortest(self, unseen: NDArray[np.bool_]) -> tuple[list[int], list[int], list[int]]:
         table, hops, order = self._table, np.zeros(len(unseen), dtype=np.int32), []
         ring, depth = (unseen & self._beside_base).nonzero()[0], 1

@@ -1,10 +1,13 @@
 """Energy on its way from a vehicle into sensors."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from wrsn.fleet.network import Network
+from wrsn.models.relays import Chain
 from wrsn.physics.batteries import EPSILON_J, Batteries
+from wrsn.physics.coupling import Coupling, Source
 from wrsn.physics.devices import Devices
 from wrsn.physics.record import Charge, Record
 from wrsn.physics.sensors import RESTART_SHARE, Sensors
@@ -19,7 +22,7 @@ _PATIENCE = 3
 class Feed:
     """One sensor's part in a session."""
 
-    efficiency: float
+    chain: Chain
     start_us: int
     from_j: float
     delivered_before_j: float
@@ -40,6 +43,9 @@ class Session:
     """When the feeds' outputs were last set."""
     patience_s: float
     """What is left of the time allowed, counted at full power."""
+    band: int
+    members: set[int]
+    """Those that it is still to fill. Each is fed whenever a chain reaches it."""
     throttle: float = 1.0
     feeds: dict[int, Feed] = field(default_factory=dict)
     levels_j: dict[int, float] = field(default_factory=dict)
@@ -65,19 +71,56 @@ class Charging:
         self._batteries, self._sensors, self._vehicles = batteries, sensors, vehicles
         self.sessions: dict[int, Session] = {}
         """By each sensor that is being charged."""
+        self.coupling = Coupling(network, sensors)
+        self.on_stop: list[Callable[[Car], None]] = []
+        """Called with a vehicle whose session has ended."""
+        self._running: dict[int, Session] = {}
+        self._multi_hop = network.charging.mode == "multi-hop"
+        self._recouple_due = False
+        if self._multi_hop:
+            devices.on_switch.append(lambda _: self.recouple())
 
     def start(
-        self, agent: int, job: int, anchor: int, level: float, members: tuple[int, ...], band: int, reserve_j: float
+        self, agent: int, job: int, anchor: int, level: float, members: Sequence[int], band: int, reserve_j: float
     ) -> None:
         """A vehicle switches its coil on."""
         car = self._vehicles.begin(agent, job, "charging")
         if refusal := self._refusal(car, anchor):
             self._vehicles.finish(car, refusal, ())
             return
-        session = Session(car, anchor, level, reserve_j, self._timeline.now_us, _PATIENCE * self._network.curve.full_s)
+        now_us, patience_s = self._timeline.now_us, _PATIENCE * self._network.curve.full_s
+        session = self._running[agent] = Session(
+            car, anchor, level, reserve_j, now_us, patience_s, band, set(members) - {anchor}
+        )
         car.end_job = lambda: self._end(session, "cut short")
-        self._join(session, anchor, self._network.efficiency[anchor])
-        self._update(session)
+        self._join(session, anchor, Chain(self._network.efficiency[anchor]))
+        if self._multi_hop:
+            self._couple(session)
+        else:
+            self._update(session)
+
+    def tune(self, sensor: int, band: int) -> None:
+        """A sensor tunes its coil. One that carries power stays locked to its band."""
+        feeds = (feed for session in self._running.values() for feed in session.feeds.values())
+        if sensor not in self.sessions and not any(sensor in feed.chain.relays for feed in feeds):
+            self.coupling.bands[sensor] = band
+            self.recouple()
+
+    def recouple(self) -> None:
+        """A coil has come or gone. The chains follow once all else of this instant has happened."""
+        if self._multi_hop and self._running and not self._recouple_due:
+            self._recouple_due = True
+            self._timeline.at(self._timeline.now_us, self._on_recouple)
+
+    def chains(self) -> dict[int, dict[int, tuple[int, ...]]]:
+        """By vehicle and sensor, the way that the energy takes: (anchor, *relays, sensor), or (anchor,) for that."""
+        return {
+            agent: {
+                sensor: (sensor,) if sensor == session.anchor else (session.anchor, *feed.chain.relays, sensor)
+                for sensor, feed in session.feeds.items()
+            }
+            for agent, session in self._running.items()
+        }
 
     def review(self, sensor: int) -> None:
         """Something has changed for a sensor: it reached a mark, or a fault struck it."""
@@ -96,9 +139,34 @@ class Charging:
     def _accepts(self, sensor: int) -> bool:
         return sensor not in self._sensors.killed and (self._network.revivable or sensor not in self._sensors.empty)
 
-    def _join(self, session: Session, sensor: int, efficiency: float) -> None:
+    def _on_recouple(self) -> None:
+        self._recouple_due = False
+        self._couple(None)
+
+    def _couple(self, started: Session | None) -> None:
+        """Give every session the chains that hold now."""
+        sessions = list(self._running.values())
+        sources = [Source(each.anchor, each.band, set(filter(self._accepts, each.members))) for each in sessions]
+        for session, chains in zip(sessions, self.coupling.chains(sources), strict=True):
+            feeds = session.feeds
+            dropped = [sensor for sensor in feeds if sensor not in chains]
+            joining = [sensor for sensor in chains if sensor in session.members and sensor not in self.sessions]
+            changed = [sensor for sensor in feeds if chains.get(sensor, feeds[sensor].chain) != feeds[sensor].chain]
+            if not (dropped or joining or changed or session is started):
+                continue
+            self._book(session)
+            for sensor in dropped:
+                self._leave(session, sensor)
+                self._record.event("dropped out", sensor, "gets too little from its relay chain to be charged")
+            for sensor in joining:
+                self._join(session, sensor, chains[sensor])
+            for sensor in changed:
+                feeds[sensor].chain = chains[sensor]
+            self._update(session)
+
+    def _join(self, session: Session, sensor: int, chain: Chain) -> None:
         level_j = self._batteries.settle(sensor)
-        session.feeds[sensor] = Feed(efficiency, self._timeline.now_us, level_j, self._batteries.delivered_j[sensor])
+        session.feeds[sensor] = Feed(chain, self._timeline.now_us, level_j, self._batteries.delivered_j[sensor])
         self.sessions[sensor] = session
         self._devices.signal(sensor, "charging", True)
 
@@ -123,6 +191,7 @@ class Charging:
                 session.outcome = "no response" if sensor == session.anchor else session.outcome
             elif level_j >= session.level * capacity_j - EPSILON_J:
                 self._leave(session, sensor)
+                session.members.discard(sensor)
             else:
                 knee, speed = self._network.curve.segment((level_j + EPSILON_J) / capacity_j)
                 restart = RESTART_SHARE if sensor in self._sensors.empty else 1.0
@@ -133,14 +202,14 @@ class Charging:
             self._end(session, "cut short" if wanted_w else session.outcome)
             return
 
-        output_w = sum(power_w / session.feeds[sensor].efficiency for sensor, power_w in wanted_w.items())
+        output_w = sum(power_w / session.feeds[sensor].chain.efficiency for sensor, power_w in wanted_w.items())
         session.throttle = min(1.0, (self._network.charging.power_cap_w or math.inf) / output_w)
         for sensor, power_w in wanted_w.items():
             batteries.inflow_w[sensor] = power_w * session.throttle
-            session.feeds[sensor].output_w = power_w * session.throttle / session.feeds[sensor].efficiency
+            session.feeds[sensor].output_w = power_w * session.throttle / session.feeds[sensor].chain.efficiency
             batteries.replan(sensor)
             self._sensors.answer(sensor)
-        car.set_output(output_w * session.throttle)
+        car.set_output(output_w * session.throttle, sum(wanted_w.values()) * session.throttle)
         left_s = min(spare_j / output_w, session.patience_s) / session.throttle
         session.deadline_us = self._timeline.now_us + max(0, math.floor(left_s * 1e6))
         self._timeline.at(session.deadline_us, self._on_deadline, session)
@@ -154,12 +223,16 @@ class Charging:
         session.deadline_us = -1
         for sensor in list(session.feeds):
             self._leave(session, sensor)
-        session.car.set_output(0.0)
+        del self._running[session.car.agent]
+        session.car.set_output(0.0, 0.0)
         self._vehicles.finish(session.car, outcome, tuple(session.levels_j.items()))
+        for listener in self.on_stop:
+            listener(session.car)
 
     def _leave(self, session: Session, sensor: int) -> None:
         batteries, feed = self._batteries, session.feeds.pop(sensor)
         del self.sessions[sensor]
+        self.recouple()
         level_j = session.levels_j[sensor] = batteries.settle(sensor)
         batteries.inflow_w[sensor], batteries.ceiling_j[sensor] = 0.0, math.inf
         self._sensors.review(sensor)
@@ -178,6 +251,7 @@ class Charging:
                     level_j,
                     delivered_j,
                     feed.spent_j,
+                    feed.chain.relays,
                 )
             )
             before, after = (each_j / batteries.capacity_j[sensor] for each_j in (feed.from_j, level_j))

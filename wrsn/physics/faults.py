@@ -36,6 +36,7 @@ class Faults:
             "jam": self._deafen,
             "loss": self._deafen,
             "cut": self._cut,
+            "detune": self._detune,
         }
 
     def start(self, fault: Fault) -> Agents:
@@ -102,6 +103,7 @@ class Faults:
         if agent in world.field.sensors:
             (world.sensors.killed.add if broken else world.sensors.killed.discard)(agent)
             world.charging.review(agent)
+            world.charging.recouple()
         else:
             world.devices.switch(agent, not broken)
 
@@ -118,6 +120,16 @@ class Faults:
             if devices.on[agent]:
                 devices.switch(agent, False)
                 devices.switch(agent, True)
+
+    def _detune(self, fault: Fault, sensors: Agents) -> Undo:
+        charging = self._world.charging
+
+        def change(edit: Callable[[Agents], None]) -> None:
+            edit(sensors)
+            charging.recouple()
+
+        change(charging.coupling.detuned.update)
+        return lambda: change(charging.coupling.detuned.subtract)
 
     def _deafen(self, fault: Fault, agents: Agents) -> Undo:
         chance = 1.0 if fault.chance is None else fault.chance

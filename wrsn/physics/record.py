@@ -39,6 +39,7 @@ class Charge(NamedTuple):
     to_j: float
     delivered_j: float
     spent_j: float
+    relays: tuple[int, ...] = ()
 
 
 class Event(NamedTuple):

@@ -23,6 +23,10 @@ class Routes:
         self._due = False
         world.devices.on_switch.append(self._on_switch)
 
+    def tally(self) -> Tally:
+        """The readings up to now. This changes nothing."""
+        raise NotImplementedError
+
     def reprice(self) -> None:
         """The links' losses have changed."""
         self._priced.clear()
@@ -76,7 +80,6 @@ class Flows(Routes):
         world.record.on_charge.append(lambda _: world.timeline.at(world.now_us, self._send_backlogs))
 
     def tally(self) -> Tally:
-        """The readings up to now. This changes nothing."""
         now_s = self._world.now_us / 1e6
         tally = self._booked.plus(self._per_s, now_s - self._since_s)
         for backlog in self._backlogs:

@@ -28,7 +28,8 @@ class Car:
         self.end_job: Callable[[], None] | None = None
         """Breaks off the job under way."""
         self.swaps = 0
-        self._output_w, self._output_since_us = 0.0, 0
+        self._output_w, self._useful_w, self._output_since_us = 0.0, 0.0, 0
+        self._delivered_j = self._lost_j = 0.0
         self._level_j = settings.battery_j or 0.0
         """Without a battery this goes below zero, so that the ledger still balances."""
         self._distance_m = 0.0
@@ -51,13 +52,16 @@ class Car:
         return self._distance_m + math.dist(self.trip.start, self.position)
 
     def ledger(self) -> dict[str, float]:
-        """``initial + swapped - driving - charging - radio = final``."""
+        """``initial + swapped - driving - charging - radio = final``, where ``charging = delivered + lost``."""
         driving_j, charging_j = self._unbooked_j()
+        delivered_j, lost_j = self._coil_j()
         return {
             "initial": self._settings.battery_j or 0.0,
             "swapped": self._swapped_j,
             "driving": self._spent_j["driving"] + driving_j,
             "charging": self._spent_j["charging"] + charging_j,
+            "delivered": delivered_j,
+            "lost": lost_j,
             "radio": self._spent_j["radio"],
             "final": self._level_j - driving_j - charging_j,
         }
@@ -66,10 +70,11 @@ class Car:
         """Pay for a frame. A flat vehicle's radio goes on working."""
         self._spend("radio", min(price_j, self.level_j))
 
-    def set_output(self, output_w: float) -> None:
-        """From now on its coil puts out this much."""
+    def set_output(self, output_w: float, useful_w: float) -> None:
+        """From now on its coil puts out ``output_w``, of which ``useful_w`` reaches batteries."""
+        self._delivered_j, self._lost_j = self._coil_j()
         self._spend("charging", self._unbooked_j()[1])
-        self._output_w, self._output_since_us = output_w, self._timeline.now_us
+        self._output_w, self._useful_w, self._output_since_us = output_w, useful_w, self._timeline.now_us
 
     def park(self) -> None:
         """End the trip here."""
@@ -87,6 +92,12 @@ class Car:
     def _unbooked_j(self) -> tuple[float, float]:
         driving_j = math.dist(self.trip.start, self.position) * self._settings.move_cost_j_per_m
         return driving_j, self._output_w * (self._timeline.now_us - self._output_since_us) * 1e-6
+
+    def _coil_j(self) -> tuple[float, float]:
+        """What its coil has delivered and lost up to now."""
+        elapsed_s = (self._timeline.now_us - self._output_since_us) * 1e-6
+        lost_w = self._output_w - self._useful_w
+        return self._delivered_j + self._useful_w * elapsed_s, self._lost_j + lost_w * elapsed_s
 
     def _spend(self, purpose: str, energy_j: float) -> None:
         self._spent_j[purpose] += energy_j

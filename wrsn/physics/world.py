@@ -12,13 +12,16 @@ from wrsn.physics.charging import Charging
 from wrsn.physics.devices import Devices
 from wrsn.physics.drain import drains_w
 from wrsn.physics.faults import Faults
+from wrsn.physics.gathering import Gathering
+from wrsn.physics.packet_traffic import PacketTraffic
 from wrsn.physics.radio import Radio
 from wrsn.physics.record import Record
 from wrsn.physics.sensors import Sensors
 from wrsn.physics.timeline import Priority, Timeline
-from wrsn.physics.traffic import Flows
+from wrsn.physics.traffic import Flows, Routes
 from wrsn.physics.truth import Truth
 from wrsn.physics.vehicles import Vehicles
+from wrsn.planning.balance import direct_share
 from wrsn.runtime.steps import Act, Signal, Step
 from wrsn.scenario.field import Field
 from wrsn.scenario.schema import Event, Scenario
@@ -42,7 +45,10 @@ class World:
         self.vehicles = Vehicles(timeline, devices, record, field, scenario.fleet)
         self.charging = Charging(timeline, devices, record, batteries, self.sensors, self.vehicles, self.network)
         self.radio = Radio(timeline, devices, record, batteries, self.vehicles.cars, scenario, field)
-        self.traffic = Flows(self, scenario.traffic.rate_per_s) if scenario.traffic.rate_per_s else None
+        self.traffic: Routes | None = None
+        """The data that goes to the base station over hops."""
+        self.gathering: Gathering | None = None
+        """The data that vehicles collect."""
         self.faults = Faults(self)
         self.answers: dict[int, tuple[str, bytes] | None] = {}
         """The outcome of each ``ask``, by its ticket."""
@@ -53,11 +59,14 @@ class World:
             "swap": self.vehicles.swap,
             "halt": self.vehicles.halt,
             "charge": self.charging.start,
+            "tune": self.charging.tune,
             "truth": Truth(timeline, devices, batteries, self.sensors, scenario, field).ask,
             "show": lambda agent, state: record.shown.setdefault(agent, {}).update(state),
             "note": lambda agent, kind, text: record.event(kind, agent, text),
             "answer": lambda agent, ticket, answer: self.answers.update({ticket: answer}),
         }
+        if scenario.traffic.rate_per_s:
+            self._add_traffic()
         batteries.on_mark = self.charging.review
         devices.on_switch.append(self._forget)
         timeline.at(0, self._switch_on)
@@ -111,6 +120,16 @@ class World:
         """Who shows itself as the head of an area. Of several, as in a split area, the one with the lowest number."""
         shown = self.record.shown
         return min((agent for agent in shown if area_name(area) in shown[agent].get("heads", ())), default=None)
+
+    def _add_traffic(self) -> None:
+        settings, share = self.scenario.traffic, direct_share(self.scenario, self.field)
+        if settings.mode == "flows":
+            self.traffic = Flows(self, share * settings.rate_per_s)
+        else:
+            packets = self.traffic = PacketTraffic(self, share * settings.rate_per_s)
+            self._acts.update(send_reading=packets.radio.send, count_reading=packets.count, deliver=packets.deliver)
+        if settings.gathering == "hybrid":
+            self.gathering = Gathering(self, self.traffic, (1 - share) * settings.rate_per_s)
 
     def _boot_signal(self, agent: int) -> Signal:
         setup: list[Sequence[Any]] = [self.devices.mentions[agent][1:]] if agent in self.devices.mentions else []

@@ -28,7 +28,7 @@ class Recorder:
             "time_s,stored_j,delivered_j,consumed_j,lowest_level,low,emergencies,down,frames,distance_m",
         )
         self._charges = self._table(
-            "charges.csv", "start_s,end_s,vehicle,sensor,anchor,from_j,to_j,delivered_j,spent_j"
+            "charges.csv", "start_s,end_s,vehicle,sensor,anchor,from_j,to_j,delivered_j,spent_j,relays"
         )
         self._moves = self._table("moves.csv", "time_s,vehicle,x,y,z")
         self._events = self._table("events.csv", "time_s,kind,agent,text")
@@ -89,7 +89,8 @@ class Recorder:
         self._charge_counts[charge.sensor] += 1
         agents = (self._names[agent] for agent in (charge.vehicle, charge.sensor, charge.anchor))
         energies_j = (round(each, 6) for each in (charge.from_j, charge.to_j, charge.delivered_j, charge.spent_j))
-        self._charges.row(charge.start_us / 1e6, charge.end_us / 1e6, *agents, *energies_j)
+        relays = " ".join(self._names[relay] for relay in charge.relays)
+        self._charges.row(charge.start_us / 1e6, charge.end_us / 1e6, *agents, *energies_j, relays)
 
     def _on_move(self, time_us: int, vehicle: int, place: Point) -> None:
         self._moves.row(time_us / 1e6, self._names[vehicle], *(round(metres, 3) for metres in place))

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from wrsn.physics.backlog import Tally
+from wrsn.physics.packet_traffic import PacketTraffic
 from wrsn.physics.vehicles import Car
 from wrsn.physics.world import World
 from wrsn.results.folder import FORMAT
@@ -20,6 +21,7 @@ def summarise(world: World, wall_s: float) -> dict[str, Any]:
     reachable = sorted(field.reachable) if scenario.protocol.status == "netwrap" else list(field.sensors)
     energy_j = {term: math.fsum(column) for term, column in world.batteries.ledger().items()}
     control_j = math.fsum(world.batteries.all_frames_j())
+    data_frames, data_bytes = world.traffic.radio.recorded if isinstance(world.traffic, PacketTraffic) else (0, 0)
     cars = world.vehicles.cars.values()
     return {
         "format": FORMAT,
@@ -58,8 +60,8 @@ def summarise(world: World, wall_s: float) -> dict[str, Any]:
             "delivered_w": energy_j["delivered"] / (days * 86_400),
         },
         "overhead": {
-            "bits_per_node_s": 8 * record.control_bytes / count / (days * 86_400),
-            "frames_per_node_day": record.frames / count / days,
+            "bits_per_node_s": 8 * (record.control_bytes - data_bytes) / count / (days * 86_400),
+            "frames_per_node_day": (record.frames - data_frames) / count / days,
             "energy_j": control_j,
             "energy_share": control_j / energy_j["consumed"] if energy_j["consumed"] else 0.0,
         },
@@ -74,7 +76,10 @@ def _data(world: World) -> dict[str, Any] | None:
     if world.traffic is None:
         return None
     direct = world.traffic.tally()
-    return {**_readings(direct), "direct": _readings(direct), "collected": None}
+    if world.gathering is None:
+        return {**_readings(direct), "direct": _readings(direct), "collected": None}
+    collected = world.gathering.tally()
+    return {**_readings(direct.plus(collected)), "direct": _readings(direct), "collected": _readings(collected)}
 
 
 def _readings(tally: Tally) -> dict[str, float | None]:

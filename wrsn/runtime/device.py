@@ -3,7 +3,7 @@
 import random
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from wrsn.fleet.network import Network
 from wrsn.models import draws
@@ -12,6 +12,7 @@ from wrsn.models.geometry import Point
 from wrsn.models.lifetime import rings
 from wrsn.ndn.faces import Face
 from wrsn.ndn.packets import Data, Interest
+from wrsn.planning.balance import direct_share
 from wrsn.runtime.loop import Clock
 from wrsn.runtime.steps import Act
 from wrsn.scenario.field import Field
@@ -34,6 +35,15 @@ class Settings:
     """The vehicles' addresses."""
     base: int
     """The base station's address."""
+    multi_hop: bool
+    """Whether the coils are resonant repeaters."""
+    direct_per_s: float
+    """A sensor's readings that go to the base station over hops. Vehicles collect any others."""
+
+    @property
+    def sends_packets(self) -> bool:
+        """Whether those readings are the agents' to send."""
+        return self.traffic.mode == "packets" and self.direct_per_s > 0
 
 
 class Chassis:
@@ -56,6 +66,8 @@ class Chassis:
             rings(field.hierarchy, field.base, field.range_m, scenario.field.radius_m),
             field.vehicles,
             field.base_agent,
+            scenario.charging.mode == "multi-hop",
+            scenario.traffic.rate_per_s * direct_share(scenario, field),
         )
 
 
@@ -135,6 +147,22 @@ class SensorDevice(Device):
         """Raise the alarm ``low`` when the battery falls to this level."""
         self._act("threshold", float(level_j))
 
+    def tune(self, band: int) -> None:
+        """Tune the coil, unless it carries power. It stays on that band until the battery is empty."""
+        self._act("tune", int(band))
+
+    def count_reading(self, outcome: Literal["made", "dropped"]) -> None:
+        """Packet mode: keep the summary's count of readings."""
+        if self.settings.sends_packets:
+            self._act("count_reading", outcome)
+
+    def send_reading(self, neighbour: int, packet: Interest) -> None:
+        """Packet mode: transmit a packet at the price of a reading."""
+        if not self.settings.sends_packets or not 0 <= neighbour <= self.settings.base:
+            raise ValueError("send_reading needs traffic in packet mode, and the address of a neighbour")
+        self._chassis.packets[packet.wire] = packet
+        self._act("send_reading", neighbour, packet.wire)
+
     def signal(self, kind: str, *arguments: Any) -> bool:
         if kind == "tree":
             self.hops, self.load, self.parent = arguments
@@ -157,3 +185,8 @@ class FleetDevice(Device):
     def ask_truth(self, kind: str, area: Area) -> None:
         """Ideal status only: have the true readings sent as the signal ``truth``, and every change of need after."""
         self._act("truth", kind, area)
+
+    def deliver(self, made_s: float) -> None:
+        """Packet mode: count a reading that was made at this time as delivered."""
+        if self.settings.sends_packets:
+            self._act("deliver", float(made_s))

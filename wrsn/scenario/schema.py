@@ -192,6 +192,8 @@ class Protocol(Section):
     """How often an idle vehicle asks the proxies for emergencies."""
     query_interval_s: Seconds = Field(21_600.0, ge=1)
     """How often status is gathered while a vehicle has nothing to do."""
+    freshness_s: Seconds = Field(21_600.0, ge=0)
+    """How long gathered status is reused for areas that no vehicle was sent to. With 0 every query reaches everybody."""
     election_threshold: Share = Field(0.5, ge=0, le=1)
     """K: a sensor whose draw exceeds it bids at once. The others bid if they hear nobody."""
     handover_margin: Share = Field(0.2, ge=0, le=1)
@@ -237,6 +239,8 @@ class Coil(Section):
     def _can_be_wound(self) -> Self:
         if self.wire_m >= self.radius_m:
             raise ValueError(f"wire ({self.wire_m:g} m) must be less than radius ({self.radius_m:g} m)")
+        if (self.resistance_ohm is None) != (self.load_ohm is None):
+            raise ValueError("a real coil needs both resistance and load")
         return self
 
 
