@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wrsn.cli.common import JsonOption, ScenarioArgument, SetOption, err, out, print_json
+from wrsn.cli.common import DurationOption, JsonOption, ScenarioArgument, SetOption, err, out, print_json
 
 if TYPE_CHECKING:
     from wrsn.studies.results import SweepResult
@@ -30,7 +30,7 @@ def sweep(
     ] = None,
     seeds: Annotated[str, typer.Option(metavar="N|FIRST-LAST", help="How many seeds, or which.")] = "10",
     settings: SetOption = None,
-    duration: Annotated[str | None, typer.Option(metavar="TIME", help="Simulated time, such as 30d.")] = None,
+    duration: DurationOption = None,
     baseline: Annotated[
         str | None,
         typer.Option(metavar="KEY=VALUE", help="Take differences from this. Default: the first scheduler or value."),
@@ -47,7 +47,7 @@ def sweep(
 ) -> None:
     """Compare settings over many seeds, with 95% intervals, figures and a report.
 
-    Try: wrsn sweep p2s-80 --vary fleet.scheduler=p2s,edf,njnp --duration 30d --seeds 5
+    Try: wrsn sweep p2s-80 --vary fleet.scheduler=p2s,edf,njnp --duration 10d --seeds 5
     """
     from wrsn.studies.results import document
     from wrsn.studies.sweep import sweep

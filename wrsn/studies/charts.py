@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from wrsn.scenario.units import UNITS, factor
 from wrsn.studies.figures import interval_figure
-from wrsn.studies.grid import QUANTITY, label
+from wrsn.studies.grid import QUANTITY, label, short
 from wrsn.studies.metrics import label_of
 from wrsn.studies.results import Findings
 
@@ -28,7 +28,7 @@ def chart(findings: Findings, metric: str, *, differences: bool = False) -> Figu
         panel = dict(zip(others, values, strict=True))
         panels[label(panel)] = {
             name: [measure(fixed | panel | {series: value, along: at}, metric) for at in axes.get(along, [""])]
-            for value, name in zip(axes.get(series, [""]), _short(axes.get(series, [""])), strict=True)
+            for value, name in zip(axes.get(series, [""]), short(axes.get(series, [""])), strict=True)
         }
     if len(panels) > MAX_PANELS:
         return None
@@ -39,10 +39,10 @@ def chart(findings: Findings, metric: str, *, differences: bool = False) -> Figu
     text = label_of(metric)
     if differences and findings.baseline:
         key, value = findings.baseline
-        text += f",\nminus that of {_short([value])[0] if key == series else f'{key} = {_short([value])[0]}'}"
+        text += f",\nminus that of {short([value])[0] if key == series else f'{key} = {short([value])[0]}'}"
     return interval_figure(
         panels,
-        numeric[0] if numeric else [f"{along} = {n}" if QUANTITY.fullmatch(n) else n for n in _short(positions)],
+        numeric[0] if numeric else [f"{along} = {n}" if QUANTITY.fullmatch(n) else n for n in short(positions)],
         setting=setting,
         metric=text,
         legend=series,
@@ -62,11 +62,12 @@ def _roles(findings: Findings) -> tuple[str, str, list[str]]:
 
 
 def _numbers(values: Sequence[str]) -> tuple[list[float], str] | None:
-    """Several quantities in the last unit that any of them has, and that unit."""
+    """Several quantities in the unit that most of them have, and that unit."""
     matches = [match for value in values if (match := QUANTITY.fullmatch(value))]
     if len(matches) < max(2, len(values)):
         return None
-    unit = next((match[2] for match in reversed(matches) if match[2]), "")
+    units = [match[2] for match in matches if match[2]]
+    unit = max(units, key=units.count, default="")
     if all(match[2] == unit for match in matches):
         return [float(match[1]) for match in matches], unit
     for kind in UNITS:
@@ -75,9 +76,3 @@ def _numbers(values: Sequence[str]) -> tuple[list[float], str] | None:
         except ValueError:
             continue
     return None
-
-
-def _short(values: Sequence[str]) -> list[str]:
-    """``path/to/file.py:Class`` as ``Class``, unless two would then look alike."""
-    names = [value.rpartition(".py:")[2] for value in values]
-    return names if len(set(names)) == len(names) else list(values)

@@ -6,7 +6,7 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import matplotlib.style
@@ -71,7 +71,8 @@ def interval_figure(
     names = list(next(iter(panels.values())))
     columns = 2 if len(panels) == 4 else min(3, len(panels))
     rows, width_in = math.ceil(len(panels) / columns), COLUMN_IN if columns == 1 else PAGE_IN
-    legend_columns = max(1, min(len(names), int(width_in / (0.55 + 0.065 * max(map(len, names))))))
+    entries_in = sorted((0.45 + 0.07 * len(name) for name in names), reverse=True)
+    legend_columns = max(1, sum(total_in <= width_in for total_in in accumulate(entries_in)))
     legend_in = 0.2 + 0.17 * math.ceil(len(names) / legend_columns) if any(names) else 0
     panel_in = 0.75 + len(positions) * (0.14 + 0.08 * len(names)) if named else 2.3
     figure = Figure(figsize=(width_in, rows * panel_in + legend_in), layout="constrained")

@@ -9,11 +9,9 @@ from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
+from wrsn.engine.run import Settings, prepare
 from wrsn.errors import InputError
-from wrsn.runtime.plugins import check_plugins
-from wrsn.scenario.checks import check_scenario
 from wrsn.scenario.dump import written
-from wrsn.scenario.field import build_field
 from wrsn.scenario.keys import fold
 from wrsn.scenario.load import load_scenario
 from wrsn.scenario.schema import Scenario
@@ -22,7 +20,6 @@ from wrsn.scenario.text import did_you_mean, shown
 MAX_RUNS = 100_000
 
 Vary = Mapping[str, Iterable[object]] | Sequence[str]
-Settings = Mapping[str, object] | Sequence[str]
 
 QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*([^\d]*)")
 _TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|(?<!\w)'[^']*'|.""", re.DOTALL)
@@ -41,6 +38,12 @@ class Variant:
 def label(values: Mapping[str, str]) -> str:
     """A variant's name in a message."""
     return ", ".join(f"{key}={value}" for key, value in values.items())
+
+
+def short(values: Sequence[str]) -> list[str]:
+    """``path/to/file.py:Class`` as ``Class``, unless two would then look alike."""
+    names = [value.rpartition(".py:")[2] for value in values]
+    return names if len(set(names)) == len(names) else list(values)
 
 
 def read_vary(vary: Vary) -> dict[str, list[str]]:
@@ -98,7 +101,11 @@ def read_baseline(baseline: str | None, axes: Mapping[str, list[str]]) -> tuple[
         return (keys[0], axes[keys[0]][0]) if keys else None
     known = {f"{key}={value}": (key, value) for key, values in axes.items() for value in values}
     wanted = baseline.replace(" ", "")
-    found = [pair for text, pair in known.items() if wanted in (text.replace(" ", ""), pair[1].replace(" ", ""))]
+    found = [
+        pair
+        for text, pair in known.items()
+        if wanted in (form.replace(" ", "") for form in (text, pair[1], *short(pair[1:])))
+    ]
     if len(found) != 1:
         cause = f"{shown(baseline)} is not one KEY=VALUE of those varied{did_you_mean(baseline, known)}"
         raise InputError(cause, "--baseline")
@@ -125,10 +132,8 @@ def variants_of(
             raise InputError(f"this makes {runs:,} runs, and the limit is {MAX_RUNS:,}")
         scenario = scenario.model_copy(update={"seed": numbers[0]})
         try:
-            field = build_field(scenario)
             with redirect_stdout(sys.stderr):  # a user's scheduler may print
-                check_plugins(scenario, field)
-            variants.append(Variant(values, scenario, check_scenario(scenario, field)))
+                variants.append(Variant(values, scenario, prepare(scenario)[1]))
         except InputError as error:
             raise _in_variant(error, values) from None
     return variants, numbers
@@ -137,11 +142,10 @@ def variants_of(
 def _in_variant(error: InputError, values: Mapping[str, str]) -> InputError:
     place = fold(error.place or "")
     varied = place and any(fold(key).startswith(place) or place.startswith(fold(key)) for key in values)
-    if error.file == "--set" and varied:
-        return InputError(f"{error.cause} (in the variant {label(values)})", "--vary", error.place)
-    if values and error.place:
-        return InputError(f"{error.cause} (in the variant {label(values)})", error.file, error.place)
-    return error
+    file = "--vary" if error.file == "--set" and varied else error.file
+    return (
+        InputError(f"{error.cause} (in the variant {label(values)})", file, error.place) if values and place else error
+    )
 
 
 def _pairs(given: Mapping[str, object] | Sequence[str], option: str, form: str) -> list[tuple[str, object]]:

@@ -8,6 +8,7 @@ HEADLINE = ("survivors", "nonfunctional_share", "emergency_response_h", "charges
 
 # Wall time would make two equal sweeps differ. The tables by kind have keys that depend on the run.
 _LEFT_OUT = ("format", "seed", "wall_seconds", "frames_by_kind", "events")
+_NEVER_NUMBERS = ("downtime.worst_sensor", "data", "data.collected")
 _LABELS = {
     "survivors": "Surviving sensors",
     "nonfunctional_share": "Nonfunctional share of sensors",
@@ -26,7 +27,6 @@ _UNITS = {"j": "J", "m": "m", "h": "h", "s": "s", "w": "W"}
 def metrics_of(summary: Mapping[str, Any]) -> dict[str, float | None]:
     """Every number of a summary by its dotted key, and two that follow from them. None where a run has no value."""
     metrics = dict(_numbers({key: value for key, value in summary.items() if key not in _LEFT_OUT}, ""))
-    metrics.pop("downtime.worst_sensor", None)  # a name, or null
     metrics["distance_per_charge_m"] = summary["distance_m"] / summary["charges"] if summary["charges"] else None
     metrics["vehicle_energy_j"] = math.fsum(
         vehicle["energy_j"][use] for vehicle in summary["vehicles"] for use in ("driving", "charging", "radio")
@@ -38,7 +38,7 @@ def _numbers(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, float
     for key, value in table.items():
         if isinstance(value, Mapping):
             yield from _numbers(value, f"{prefix}{key}.")
-        elif value is None or type(value) in (int, float):
+        elif type(value) in (int, float) or (value is None and prefix + key not in _NEVER_NUMBERS):
             yield prefix + key, value
 
 

@@ -4,9 +4,11 @@ import json
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
 from wrsn.errors import InputError
 from wrsn.results.files import AtomicFile, Table, reporting, write_text
+from wrsn.results.report.markup import tag
 from wrsn.studies import page
 from wrsn.studies.cache import Cache
 from wrsn.studies.grid import label
@@ -95,32 +97,33 @@ def _write_figures(folder: Path, findings: Findings) -> dict[str, list[bytes]]:
     return pictures
 
 
-def _report(findings: Findings, pictures: dict[str, list[bytes]]) -> Iterator[str]:
+def _report(findings: Findings, pictures: dict[str, list[bytes]]) -> Iterator[Element]:
     runs = len(findings.variants) * len(findings.seeds)
-    yield page.paragraph(f"Runs: {runs}, at {_seeds(findings.seeds)}, on the in-memory link of {release()}.")
+    yield tag("p", f"Runs: {runs}, at {_seeds(findings.seeds)}, on the in-memory link of {release()}.")
     varied = (f"{key} takes {', '.join(values)}" for key, values in findings.axes.items())
     yield page.bullets([*varied, *findings.settings])
     if failures := failure_lines(findings):
-        yield page.heading("Failed runs")
-        yield page.paragraph("The means leave them out, which may flatter their variants.")
+        yield tag("h2", "Failed runs")
+        yield tag("p", "The means leave them out, which may flatter their variants.")
         yield page.bullets(failures, alert=True)
     means, differences = captions(findings)
-    yield from (page.heading("Means"), page.paragraph(means), page.table(findings.table(), len(findings.axes)))
+    yield from (tag("h2", "Means"), tag("p", means), page.table(findings.table(), len(findings.axes)))
     if findings.compared:
-        yield from (page.heading("Paired differences"), page.paragraph(differences))
+        yield from (tag("h2", "Paired differences"), tag("p", differences))
         yield page.table(findings.table(differences=True), len(findings.axes))
     for metric in findings.shown:
-        yield page.heading(label_of(metric))
+        yield tag("h2", label_of(metric))
         for svg, what in zip(pictures.get(metric, ()), ("means", "paired differences"), strict=False):
             yield page.picture(svg, f"{label_of(metric)}: {what} with 95% intervals")
         if metric not in pictures:
             measured = any(findings.mean(variant, metric).n for variant in findings.variants)
-            yield page.paragraph("There are too many variants to draw." if measured else "No run has a value.")
+            yield tag("p", "There are too many variants to draw." if measured else "No run has a value.")
     if findings.warnings:
-        yield from (page.heading("Warnings"), page.bullets(findings.warnings))
-    yield page.heading("Method")
-    yield page.paragraph(
+        yield from (tag("h2", "Warnings"), page.bullets(findings.warnings))
+    yield tag("h2", "Method")
+    yield tag(
+        "p",
         "Every variant runs at the same seeds. Intervals come from Student's t, and are not corrected for multiple "
         "comparisons. A run without a value is left out, as is its pair; n then gives the count. runs.csv, means.csv "
-        "and differences.csv hold every metric, and figures/ holds these figures as SVG and PDF."
+        "and differences.csv hold every metric, and figures/ holds these figures as SVG and PDF.",
     )

@@ -1,9 +1,12 @@
-"""The parts of a study's HTML report: one file that fetches nothing. Every text is escaped here."""
+"""The parts of a study's HTML report: one file that fetches nothing."""
 
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
-from html import escape
+from xml.etree.ElementTree import Element, tostring
 
+from wrsn.results.report.markup import tag
+
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1b1f24; background: #fff; max-width: 70rem; margin: 2rem auto;
        padding: 0 1rem; }
@@ -17,46 +20,32 @@ img { zoom: 1.5; max-width: 100%; vertical-align: bottom; margin: 0 .6rem .6rem 
 """
 
 
-def page(title: str, parts: Iterable[str]) -> str:
-    """A whole document."""
-    return (
-        '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; """
-        """style-src 'unsafe-inline'">\n"""
-        f"<title>{escape(title)}</title>\n<style>{_STYLE}</style>\n<h1>{escape(title)}</h1>\n"
-        + "\n".join(parts)
-        + "\n</html>\n"
+def page(title: str, parts: Iterable[Element]) -> str:
+    """A whole document. Every string in it is escaped."""
+    metas = (
+        {"charset": "utf-8"},
+        {"http_equiv": "Content-Security-Policy", "content": _POLICY},
+        {"name": "viewport", "content": "width=device-width, initial-scale=1"},
     )
+    head = tag("head", *(tag("meta", **meta) for meta in metas), tag("title", title), tag("style", _STYLE))
+    html = tag("html", head, tag("body", tag("h1", title), *parts), lang="en")
+    return f"<!doctype html>\n{tostring(html, encoding='unicode', method='html')}\n"
 
 
-def heading(text: str) -> str:
-    """The start of a section."""
-    return f"<h2>{escape(text)}</h2>"
-
-
-def paragraph(text: str) -> str:
-    """Plain text."""
-    return f"<p>{escape(text)}</p>"
-
-
-def bullets(lines: Iterable[str], *, alert: bool = False) -> str:
+def bullets(lines: Iterable[str], *, alert: bool = False) -> Element:
     """A list. An ``alert`` stands out."""
-    items = "".join(f"<li>{escape(line)}</li>" for line in lines)
-    return f'<ul class="alert">{items}</ul>' if alert else f"<ul>{items}</ul>"
+    return tag("ul", *(tag("li", line) for line in lines), class_="alert" * alert)
 
 
-def table(rows: Sequence[Sequence[str]], names: int) -> str:
+def table(rows: Sequence[Sequence[str]], names: int) -> Element:
     """The first row is the header. The first ``names`` columns hold text, and the others numbers."""
-
-    def line(row: Sequence[str], tag: str) -> str:
-        starts = [f'<{tag} class="name">'] * names + [f"<{tag}>"] * (len(row) - names)
-        return "<tr>" + "".join(f"{start}{escape(cell)}</{tag}>" for start, cell in zip(starts, row, strict=True))
-
-    lines = [line(rows[0], "th"), *(line(row, "td") for row in rows[1:])]
-    return '<div class="wide"><table>\n' + "\n".join(lines) + "\n</table></div>"
+    lines = (
+        tag("tr", *(tag("td" if number else "th", cell, class_="name" * (n < names)) for n, cell in enumerate(row)))
+        for number, row in enumerate(rows)
+    )
+    return tag("div", tag("table", *lines), class_="wide")
 
 
-def picture(svg: bytes, description: str) -> str:
+def picture(svg: bytes, description: str) -> Element:
     """An embedded figure."""
-    return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{b64encode(svg).decode()}">'
+    return tag("img", alt=description, src=f"data:image/svg+xml;base64,{b64encode(svg).decode()}")

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from wrsn.studies.estimates import CONFIDENCE, Estimate, estimate, paired
+from wrsn.studies.grid import short
 from wrsn.studies.jobs import Outcome, release
 from wrsn.studies.metrics import metrics_of
 
@@ -69,8 +70,9 @@ class Findings:
     def table(self, *, differences: bool = False) -> list[list[str]]:
         """The shown metrics for reading, under a header. A cell says so if it rests on fewer than all seeds."""
         rows = [[*self.axes, *self.shown]]
+        names = {key: dict(zip(values, short(values), strict=True)) for key, values in self.axes.items()}
         for variant in self.compared if differences else self.variants:
-            rows.append(list(variant.values()))
+            rows.append([names[key][value] for key, value in variant.items()])
             for metric in self.shown:
                 found = (self.difference if differences else self.mean)(variant, metric)
                 star = " *" if differences and found.excludes_zero else ""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from wrsn.engine.run import Settings
 from wrsn.errors import InputError
 from wrsn.physics.world import World
 from wrsn.results.summary import summarise
@@ -25,7 +26,7 @@ def sweep(
     vary: grid.Vary = (),
     *,
     seeds: int | str | Iterable[int] = 10,
-    settings: grid.Settings = (),
+    settings: Settings = (),
     duration: str | float | None = None,
     baseline: str | None = None,
     metrics: Sequence[str] = (),

@@ -35,6 +35,8 @@ def execute(job: Job, folder: Path) -> Outcome:
             copy.write_bytes(job.code[path])
         summary = run(job.scenario, settings=settings, link="memory", out=out).summary
         return Outcome(summary, None if out is None else _columns(out / "timeseries.csv"))
+    except KeyboardInterrupt:
+        return Outcome(error="its process was told to stop")
     except (Exception, SystemExit) as error:
         message = str(error) if isinstance(error, WrsnError) else describe(error)
         for path, copy in copies.items():
