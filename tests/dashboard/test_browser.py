@@ -92,10 +92,10 @@ def rig(browser, tmp_path):
 
 def middle_of(page, colour):
     """Where on the map the pixels of a colour lie, once there are some."""
-    for _ in range(300):
+    for _ in range(60):
         if middle := page.evaluate(MIDDLE_OF, colour):
             return middle
-        page.wait_for_timeout(100)
+        page.wait_for_timeout(250)
     pytest.fail(f"nothing on the map has the colour {colour}")
 
 

@@ -46,7 +46,7 @@ class Feed:
     async def command(self, command: dict[str, Any]) -> dict[str, Any]:
         """The run's reply. The command is repeated under one id, so it takes effect once. Raises RunError."""
         ticket, run, asked_s = secrets.token_hex(8), self._run, time.monotonic()
-        reply = self._replies[ticket] = asyncio.get_running_loop().create_future()
+        reply = self._replies[ticket] = asyncio.Future[dict[str, Any]]()
         try:
             while not reply.done():
                 if self._ended:

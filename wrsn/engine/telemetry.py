@@ -57,9 +57,11 @@ def state(world: World) -> dict[str, Any]:
     """The ``state`` topic: all that a map needs."""
     levels = world.batteries.ledger()["final"] / np.array(world.field.capacity_j)
     shown, battery_j = world.record.shown, world.scenario.fleet.battery_j or math.nan
+    chains = world.charging.chains()
     return {
         "time_s": world.now_us / 1e6,
         "levels": levels.round(3).tolist(),
+        "emergencies": sorted(world.sensors.emergency),
         "empty": sorted(world.sensors.empty),
         "killed": sorted(world.sensors.killed),
         "heads": {area: agent for agent in sorted(shown, reverse=True) for area in shown[agent].get("heads", ())},
@@ -69,9 +71,11 @@ def state(world: World) -> dict[str, Any]:
                 "agent": agent,
                 "on": world.devices.on[agent],
                 "position": car.position,
+                "heading": car.trip.end,
                 "activity": car.activity,
                 "level": car.level_j / battery_j if math.isfinite(car.level_j) else None,
                 "route": shown.get(agent, {}).get("route", ()),
+                "chains": list(chains.get(agent, {}).values()),
                 "distance_m": round(car.distance_m, 1),
                 "swaps": car.swaps,
             }

@@ -128,9 +128,8 @@ function base(pen, [x, y], on) {
 }
 
 function selection(pen, point, radius, range) {
-  Object.assign(pen, { strokeStyle: "#7b3fe4", fillStyle: "#7b3fe40d", lineWidth: 1 });
+  Object.assign(pen, { strokeStyle: "#7b3fe4", lineWidth: 1 });
   circle(pen, point, range);
-  pen.fill();
   pen.stroke();
   pen.lineWidth = 3;
   circle(pen, point, radius + rem() * 0.8);
