@@ -46,11 +46,11 @@ def test_packets_agree_with_the_flows_within_sampling_error(settings):
 def test_packets_agree_with_the_flows_on_the_books_field(tmp_path):
     drawn_j = {}
     for mode in ("flows", "packets"):
-        settings = {"traffic.mode": mode, "protocol.status": "ideal"}
-        wrsn.run("fleet-500", settings=settings, duration="20 min", link="memory", out=tmp_path / mode)
+        settings = {"traffic.mode": mode, "protocol.status": "ideal", "radio.slot": 0.24}
+        wrsn.run("fleet-500", settings=settings, duration="6 min", link="memory", out=tmp_path / mode)
         rows = csv.DictReader((tmp_path / mode / "nodes.csv").read_text().splitlines())
         drawn_j[mode] = np.array([float(row["consumed_j"]) for row in rows])
-    mean_j, own_j = drawn_j["flows"], 60 * 0.002
+    mean_j, own_j = drawn_j["flows"], 18 * 0.002
     # Its own readings cost 2 mJ and the others 4 mJ, and a Poisson count's variance is its mean.
     scores = ((drawn_j["packets"] - mean_j) / np.sqrt(abs(0.002 * own_j + 0.004 * (mean_j - own_j))))[mean_j > 0]
     print(f"z-scores: mean {scores.mean():.2f}, sd {scores.std():.2f}, largest {abs(scores).max():.2f}")

@@ -102,14 +102,16 @@ class Flows(Routes):
             sent = received[sensor] + 1
             received[receiver] += sent * arrives
             drains_w[sensor] = self._rate_per_s * (sent * send_j + received[sensor] * self.hops.receive_j)
-        # A sensor that is down keeps its last traffic, as the best guess of what it will drain.
         for sensor, backlog in enumerate(self._backlogs):
             if alive[sensor] and backlog.filling == (sensor in links):
                 backlog.fill(now_s, sensor not in links)
                 self._waiting.add(sensor)
-            if alive[sensor] and drains_w[sensor] != world.batteries.traffic_w[sensor]:
+        # Reviews come last, since they can switch sensors off. One that is down keeps its last traffic, as the best
+        # guess of what it will drain.
+        for sensor, drain_w in enumerate(drains_w):
+            if alive[sensor] and drain_w != world.batteries.traffic_w[sensor]:
                 world.batteries.settle(sensor)
-                world.batteries.traffic_w[sensor] = drains_w[sensor]
+                world.batteries.traffic_w[sensor] = drain_w
                 world.charging.review(sensor)
         self._send_backlogs()
 

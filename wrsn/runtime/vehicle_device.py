@@ -61,7 +61,7 @@ class VehicleDevice(FleetDevice):
 
     def halt(self) -> None:
         """End the job under way. Its call returns what had been done by then."""
-        self._trip = Trip(self.position, self.position)
+        self._park(*self.position)
         self._act("halt")
 
     async def _do(self, kind: str, *arguments: Any, to: Point | None = None) -> tuple[Any, ...]:
@@ -80,15 +80,18 @@ class VehicleDevice(FleetDevice):
                 if done.cancelled():
                     self.halt()
 
+    def _park(self, x: float, y: float, z: float) -> None:
+        self._trip = Trip((x, y, z), (x, y, z))
+
     def signal(self, kind: str, *arguments: Any) -> bool:
         if kind == "parked":
-            self._trip = Trip(arguments[0], arguments[0])
+            self._park(*arguments[0])
             return True
         if kind != "done":
             return False
         job, place, *result = arguments
         if job == self._job:
-            self._trip = Trip(place, place)
+            self._park(*place)
             if self._done is not None and not self._done.done():
                 self._done.set_result(tuple(result))
         return True
