@@ -24,7 +24,7 @@ fleet = { scheduler = "edf" }
 # What it does wrong depends on its option, and on whether it is planning: the check before a sweep only builds it.
 MINE = """
 import os, pathlib, signal, time
-from wrsn import Route, Scheduler, Stop
+from wrsn import HOME, Route, Scheduler, Stop
 
 class Mine(Scheduler):
     def __init__(self, network, fault="", marks=""):
@@ -42,7 +42,7 @@ class Mine(Scheduler):
             time.sleep(100)
         waiting = sorted((reading.sensor for reading in situation.requests), reverse=True)
         for vehicle, sensor in zip(situation.idle, waiting):
-            yield Route(vehicle.number, [Stop(sensor)])
+            yield Route(vehicle.number, [Stop(sensor), HOME])
 """
 
 
@@ -73,7 +73,7 @@ def inline(monkeypatch):
     return executor
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def until():
     """Waits until a function gives something true, and returns that."""
 
@@ -87,7 +87,7 @@ def until():
     return wait
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def start():
     """Starts ``python -m ...`` as a terminal would: in a process group of its own, and heeding Ctrl-C."""
     started = []

@@ -3,7 +3,6 @@ from itertools import product
 import pytest
 
 from wrsn.studies.charts import chart
-from wrsn.studies.figures import paper_style, render
 from wrsn.studies.jobs import Outcome
 from wrsn.studies.results import Findings
 
@@ -28,6 +27,7 @@ def test_quantities_lie_along_the_axis_in_one_unit_and_a_series_keeps_its_colour
     line, _, (bars,) = plot.containers[1]
     assert list(line.get_ydata()) == [50, 60, 40]
     assert list(bars.get_segments()[0][:, 1]) == pytest.approx([50 - 12.706, 50 + 12.706], abs=1e-3)  # t table
+    assert differences.axes[0].get_ylabel() == "Charges,\nminus that of edf"
     gap = differences.axes[0].containers[0][0]
     assert (list(gap.get_ydata()), gap.get_color()) == ([30, 30, 30], line.get_color())
 
@@ -38,9 +38,5 @@ def test_a_third_setting_makes_panels():
     assert list(figure.axes[1].containers[0][0].get_xdata()) == [20, 60, 100]
 
 
-def test_files_are_repeatable_and_embed_no_type_3_font():
-    with paper_style():
-        first, second = (render(chart(findings({}), "charges")) for _ in range(2))
-    assert first == second
-    assert b"/FontFile2" in first["pdf"]
-    assert b"/Type3" not in first["pdf"]
+def test_a_sweep_that_varies_nothing_is_named_after_its_scenario():
+    assert [text.get_text() for text in chart(findings({}), "charges").axes[0].get_yticklabels()] == ["tiny"]

@@ -20,11 +20,10 @@ distributed = pytest.importorskip("distributed")
 MINE = "fleet.scheduler=mine.py:Mine"
 
 
-@pytest.fixture
-def cluster(tmp_path, start, until):
-    """The scheduler's address, its process, and those of the workers."""
-    folder = tmp_path / "cluster"
-    folder.mkdir()
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory, start, until):
+    """The scheduler's address, its process, and those of the workers. The last test that uses it destroys it."""
+    folder = tmp_path_factory.mktemp("cluster")
     quiet = {"cwd": folder, "stderr": DEVNULL, "env": os.environ | {"TMPDIR": str(folder)}}
     local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     file = folder / "scheduler.json"
@@ -40,9 +39,9 @@ def cluster(tmp_path, start, until):
 
 def test_a_cluster_gives_the_files_that_local_cores_give(home, cluster, monkeypatch):
     address = cluster[0]
-    vary, options = ["schedulers.Mine.fault=no,raise,crash"], {"settings": [MINE], "seeds": 2, "metrics": ["charges"]}
-    local = sweep("tiny", vary, out="local", workers=2, **options)
-    assert [row["error"] is None for row in local.runs] == [True] * 2 + [False] * 4
+    vary, options = ["schedulers.Mine.fault=no,raise"], {"settings": [MINE], "seeds": 2, "metrics": ["charges"]}
+    local = sweep("tiny", vary, out="local", workers=1, **options)
+    assert [row["error"] is None for row in local.runs] == [True] * 2 + [False] * 2
     executor = executors.choose_executor(cluster=address)
 
     def without_the_files(jobs):

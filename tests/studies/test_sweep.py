@@ -83,6 +83,7 @@ def test_the_command_writes_its_folder_despite_failures_and_nulls(home, inline):
     assert [means["<b>$x^$", "emergency_response_h"][column] for column in ("n", "mean")] == ["0", ""]
     assert {row["n"] for row in rows(folder / "differences.csv")} == {"0"}
     assert sorted(path.name for path in (folder / "figures").iterdir()) == ["charges.pdf", "charges.svg"]
+    assert b"/FontFile2" in (folder / "figures" / "charges.pdf").read_bytes()  # TrueType, not Type 3
     report = (folder / "report.html").read_text()
     assert all(part in report for part in ("oops", "No run has a value", "&lt;b&gt;", 'src="data:image/svg+xml'))
     assert not any(part in report for part in ("<b>", "://", "<script"))

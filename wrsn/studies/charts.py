@@ -32,17 +32,17 @@ def chart(findings: Findings, metric: str, *, differences: bool = False) -> Figu
         }
     if len(panels) > MAX_PANELS:
         return None
-    positions, setting = axes.get(along, [findings.scenario]), along
-    numeric = _numbers(positions)
+    numeric, setting = _numbers(axes.get(along, ())), along
+    names = [_named(along, value) for value in short(axes[along])] if along else [findings.scenario]
     if numeric and numeric[1]:
         setting += f" ({numeric[1]})"
     text = label_of(metric)
     if differences and findings.baseline:
         key, value = findings.baseline
-        text += f",\nminus that of {short([value])[0] if key == series else f'{key} = {short([value])[0]}'}"
+        text += f",\nminus that of {_named(key, *short([value]))}"
     return interval_figure(
         panels,
-        numeric[0] if numeric else [f"{along} = {n}" if QUANTITY.fullmatch(n) else n for n in short(positions)],
+        numeric[0] if numeric else names,
         setting=setting,
         metric=text,
         legend=series,
@@ -76,3 +76,8 @@ def _numbers(values: Sequence[str]) -> tuple[list[float], str] | None:
         except ValueError:
             continue
     return None
+
+
+def _named(key: str, value: str) -> str:
+    """A name speaks for itself. A number, a list or a switch needs its key."""
+    return value if value[:1].isalpha() and value.lower() not in ("true", "false", "none") else f"{key} = {value}"

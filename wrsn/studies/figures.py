@@ -28,6 +28,7 @@ DASHES = ("-", "--", "-.", ":")
 _STYLE: dict[str, Any] = {
     "font.size": 8,
     "axes.titlesize": 8,
+    "axes.axisbelow": True,
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -69,6 +70,7 @@ def interval_figure(
     """
     named = isinstance(positions[0], str)
     names = list(next(iter(panels.values())))
+    metric = "\n".join(textwrap.fill(line, 34) for line in metric.splitlines())
     columns = 2 if len(panels) == 4 else min(3, len(panels))
     rows, width_in = math.ceil(len(panels) / columns), COLUMN_IN if columns == 1 else PAGE_IN
     entries_in = sorted((0.45 + 0.07 * len(name) for name in names), reverse=True)
@@ -90,7 +92,7 @@ def interval_figure(
     for axes in grid[len(panels) :]:
         axes.remove()
     if any(names):
-        handles = [container.lines[0] for container in grid[0].containers]  # type: ignore[attr-defined]
+        handles = [container.lines[0] for container in grid[0].containers]
         figure.legend(handles, names, title=legend, loc="outside upper center", ncols=legend_columns, columnspacing=1)
     return figure
 
@@ -108,7 +110,7 @@ def render(figure: Figure) -> dict[str, bytes]:
 
 def _draw(axes: Axes, panel: Panel, positions: Sequence[float] | Sequence[str], styles: Sequence[int]) -> None:
     named = isinstance(positions[0], str)
-    places = [float(row if named else position) for row, position in enumerate(positions)]
+    places = [float(row) for row in range(len(positions))] if named else [float(each) for each in positions]
     logarithmic = not named and len(places) > 2 and 0 < 50 * min(places) <= max(places)
     for number, estimates in enumerate(panel.values()):
         # Series stand a little apart, so that one interval does not hide another.

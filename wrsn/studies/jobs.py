@@ -43,7 +43,8 @@ class Job:
     @classmethod
     def of(cls, scenario: Scenario, *, timeseries: bool = False) -> "Job":
         """The job for a scenario that ``load_scenario`` has resolved."""
-        text, code = dump_scenario(scenario), {}
+        text = dump_scenario(scenario)
+        code: dict[str, bytes] = {}
         digest = hashlib.sha256(release().encode())
         for setting, reference in plugins(scenario).items():
             path, _, name = reference.rpartition(":")
