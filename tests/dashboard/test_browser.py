@@ -32,7 +32,17 @@ sensors = [
     {{ id = "north", x = 30, y = 75 }},
 ]
 """
-FULL, AT_65_PERCENT, DOWN = "fde725", "35b779", "c43c00"
+MULTI_HOP = """
+duration = "12 h"
+battery = { capacity = "4 kJ", initial = "20 %" }
+protocol = { status = "on-demand" }
+fleet = { scheduler = "anchors" }
+charging = { mode = "multi-hop", time = "5 h" }
+[field]
+size = "8 m"
+sensors = [{ id = "1", x = 1, y = 1 }, { id = "2", x = 2, y = 1 }, { id = "3", x = 3, y = 1 }]
+"""
+FULL, AT_65_PERCENT, DOWN, SET = "fde725", "35b779", "c43c00", "ccd7e8"
 MIDDLE_OF = """(colour) => {
     const canvas = document.getElementById("map");
     const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
@@ -162,8 +172,9 @@ def test_look_inspect_inject_and_drive_the_clock(rig):
     assert len(late.request.get(page.url + "api/changes").json()["history"]) > 3
 
 
-def test_it_reconnects_and_watching_changes_nothing(rig, monkeypatch):
+def test_it_reconnects_draws_sets_and_watching_changes_nothing(rig, monkeypatch):
     monkeypatch.setenv("WRSN_TOKEN", "sesame")
+    rig.scenario.write_text(MULTI_HOP)
     run, (server, address) = rig.run(), rig.dashboard()
     page = rig.open(address + "?token=sesame")
     expect(page.locator("#phase")).to_have_text("running")
@@ -183,6 +194,10 @@ def test_it_reconnects_and_watching_changes_nothing(rig, monkeypatch):
     rig.broker.start()
     expect(page.locator("#phase")).to_have_text("running")
 
+    expect(page.locator("#fleet")).to_contain_text("charging")
     page.select_option("#speed", "max")
     summary = json.loads(run.communicate(timeout=60)[0])
+    expect(page.locator("#phase")).to_have_text("finished")
+    expect(page.locator("#sets-switch")).to_be_visible()
+    assert middle_of(page, SET)["y"] > 0.7 * page.locator("#map").bounding_box()["height"]
     assert summary["digest"] == wrsn.run(rig.scenario, link="memory").summary["digest"]

@@ -68,8 +68,8 @@ function areas(pen, view, { bounds: [west, south, east, north], levels }) {
 function sets(pen, view, { chains, state }, at) {
   const halo = 2 * view.radius + 0.5 * rem();
   const past = chains.filter((chain) => chain.length > 1).map((chain) => chain.map(at));
-  stroke(pen, past, "#e3e9f2", halo);
-  stroke(pen, past, "#8793a6", 1);
+  stroke(pen, past, "#ccd7e8", halo);
+  stroke(pen, past, SOFT, 1.5);
   state.vehicles.forEach((vehicle, index) => {
     const lines = vehicle.chains.map((chain) => [chain[0], ...chain].map(at));
     stroke(pen, lines, vehicleColour(index), halo + 4, 0.3);

@@ -38,11 +38,10 @@ export function showFleet({ field, state, ready }) {
     const swatch = element("i", "line");
     swatch.style.background = vehicleColour(index);
     const activity = vehicle.on ? vehicle.activity : element("b", "bad", "broken");
-    const battery = vehicle.level === null ? [] : [percent(vehicle.level), `${vehicle.swaps} ⇄`];
+    const battery = vehicle.level === null ? [] : [percent(vehicle.level), `${vehicle.swaps} ${vehicle.swaps === 1 ? "swap" : "swaps"}`];
     const name = field.names[vehicle.agent];
     const line = row([element("span", "", swatch, name), activity, distance(vehicle.distance_m), ...battery]);
     line.dataset.agent = name;
-    line.title = battery.length ? "distance, battery and swaps" : "";
     return line;
   });
   $("fleet").replaceChildren(...rows);

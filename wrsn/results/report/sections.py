@@ -71,11 +71,16 @@ def _levels(run: Run) -> Element:
 
 def _trouble(run: Run) -> Element:
     lines = (
-        Line("below the threshold", SKY, [each.low for each in run.samples]),
         Line("in emergency", ORANGE, [each.emergencies for each in run.samples]),
         Line("dead or killed", "#222", [each.down for each in run.samples]),
     )
-    return card("Sensors in need", over_time([each.time_s for each in run.samples], lines, _whole, run.faults))
+    chart = over_time([each.time_s for each in run.samples], lines, _whole, run.faults)
+    return card("Emergencies and dead sensors", chart)
+
+
+def _demand(run: Run) -> Element:
+    lines = [Line("sensors below their threshold", SKY, [each.low for each in run.samples])]
+    return card("Demand for recharges", over_time([each.time_s for each in run.samples], lines, _whole, run.faults))
 
 
 def _balance(run: Run) -> Element:
@@ -195,6 +200,6 @@ def _footer(run: Run) -> Element:
 
 
 SECTIONS = (
-    *(_headline, _field, _levels, _trouble, _balance, _downtime, _fleet, _multi_hop, _data),
+    *(_headline, _field, _levels, _trouble, _demand, _balance, _downtime, _fleet, _multi_hop, _data),
     *(_packets, _overhead, _faults, _footer),
 )
