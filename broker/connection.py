@@ -16,6 +16,8 @@ from broker.url import BrokerError, BrokerUrl
 
 _RECONNECT_S = 0.2
 _HANDSHAKE_S = 10.0
+_KEEPALIVE_S = 10
+"""A connection that has died without a word is given up after twice this. It also bounds a TLS handshake."""
 
 
 class Connection:
@@ -32,13 +34,13 @@ class Connection:
         self._tried_s = self._kept_s = 0.0
         client = self._client = mqtt.Client(CallbackAPIVersion.VERSION2)
         client.on_connect, client.on_message = self._on_connect, self._on_message
-        client.on_subscribe = lambda *_: setattr(self, "ready", True)
+        client.on_subscribe = self._on_subscribe
         client.on_disconnect = lambda *_: setattr(self, "ready", False)
         if url.user is not None:
             client.username_pw_set(url.user, url.password)
         if url.tls:
             client.tls_set_context(url.tls_context())
-        client.connect_async(url.host, url.port, keepalive=600)
+        client.connect_async(url.host, url.port, keepalive=_KEEPALIVE_S)
 
     def wait_until_ready(self, patience_s: float) -> None:
         """Keep trying for this long. Raises BrokerError, at once if the broker refuses us."""
@@ -96,8 +98,8 @@ class Connection:
         self._tried_s = now_s
         try:
             self._client.reconnect()
-        except OSError as error:
-            self.problem = str(error.strerror or error)
+        except (OSError, UnicodeError) as error:
+            self.problem = str(getattr(error, "strerror", None) or error)
             self._refused = isinstance(error, ssl.SSLCertVerificationError)
             return
         sock = self._client.socket()
@@ -113,6 +115,11 @@ class Connection:
             client.subscribe([(topic, 0) for topic in self._topics])
         else:
             self.ready = True
+
+    def _on_subscribe(self, client: mqtt.Client, data: Any, mid: int, reasons: Any, properties: Any) -> None:
+        self._refused = any(reason.is_failure for reason in reasons)
+        self.ready = not self._refused
+        self.problem = "it refused a subscription under wrsn/" if self._refused else "no answer"
 
     def _on_message(self, client: mqtt.Client, data: Any, message: mqtt.MQTTMessage) -> None:
         if not message.retain:

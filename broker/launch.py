@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from broker.child import Child
+from broker.topics import MAX_ENVELOPE_BYTES
 from broker.url import BrokerError, BrokerUrl
 
 _LOOPBACK = "127.0.0.1"
@@ -20,6 +21,8 @@ _ATTEMPTS = 3
 def free_port(preferred: int = 0) -> int:
     """A loopback port that nobody listens on at the moment."""
     with socket.socket() as probe:
+        if sys.platform != "win32":  # the last run's closed connections do not keep a server from the port
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         try:
             probe.bind((_LOOPBACK, preferred))
         except OSError:
@@ -51,6 +54,7 @@ def _start(port: int, folder: Path) -> Child:
     if mosquitto is None:
         return Child("amqtt", [sys.executable, "-P", "-m", "broker.embedded", str(port)], quiet=True)
     settings = [f"listener {port} {_LOOPBACK}", "allow_anonymous true", "set_tcp_nodelay true", "log_type error"]
+    settings.append(f"max_packet_size {MAX_ENVELOPE_BYTES + 1024}")
     if sys.platform != "win32" and os.geteuid() == 0:
         settings.append("user root")  # changing user would untie it from its parent's death
     (folder / "mosquitto.conf").write_text("\n".join(settings) + "\n")

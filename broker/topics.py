@@ -5,6 +5,9 @@ import re
 ANY_STATUS = "wrsn/+/status"
 """Every live run on a broker shows up here about twice a second."""
 
+MAX_COMMAND_BYTES = 16_384
+MAX_ENVELOPE_BYTES = 64 << 20
+
 _SAFE = re.compile(r"[A-Za-z0-9_.-]{1,64}")
 
 

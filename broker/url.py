@@ -1,9 +1,12 @@
 """Where a broker is, and how to get in."""
 
 import os
+import re
 import ssl
 from dataclasses import dataclass, field
 from urllib.parse import quote, unquote, urlsplit
+
+_HOST = re.compile(r"(?:[\w-]{1,63}\.)*[\w-]{1,63}\.?|[0-9a-f.]*:[0-9a-f:.]+(?:%[\w.-]+)?")
 
 
 class BrokerError(Exception):
@@ -28,12 +31,17 @@ class BrokerUrl:
             port = parts.port
         except ValueError:
             parts, port = urlsplit(""), None
-        if parts.scheme not in ("mqtt", "mqtts") or not parts.hostname or parts.path.strip("/") or parts.query:
-            raise ValueError("a broker's URL is mqtt://[user:password@]host:port, or mqtts:// for TLS")
+        # What follows a raw /, ? or # may be the rest of a password, and what precedes it would pass for the host.
+        rest = parts.path.strip("/") or parts.query or parts.fragment
+        if parts.scheme not in ("mqtt", "mqtts") or not _HOST.fullmatch(parts.hostname or "") or rest:
+            raise ValueError(
+                "a broker's URL is mqtt://[user:password@]host:port, or mqtts:// for TLS;"
+                " in a password, write / as %2F, ? as %3F and # as %23"
+            )
         tls = parts.scheme == "mqtts"
         user = unquote(parts.username) if parts.username else None
         password = unquote(parts.password) if parts.password else os.environ.get("WRSN_BROKER_PASSWORD") or None
-        return cls(parts.hostname, port or (8883 if tls else 1883), tls, user, password if user else None)
+        return cls(str(parts.hostname), port or (8883 if tls else 1883), tls, user, password if user else None)
 
     def __str__(self) -> str:
         return self._format("")

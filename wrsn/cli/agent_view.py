@@ -13,7 +13,7 @@ _LEAST_PACKETS = 5
 
 def agent_view(agent: Reply, height: int | None = None) -> RenderableType:
     """With a ``height``, tables and packets are cut to fit in that many lines."""
-    own_id = f" (id {agent['id']})" if "id" in agent else ""
+    own_id = f" (id {agent['layout_id']})" if "layout_id" in agent else ""
     title = text(f"{agent['agent']}{own_id}: {agent['role']} at {format_time(agent['time_s'])}", "bold")
     rows = _about(agent)
     routes = [

@@ -56,11 +56,17 @@ def resume(
     from wrsn.results.folder import RunFolder
 
     folder = RunFolder.open(directory)
+    folder.claim()
     summary = folder.summary
-    if summary is None or not summary.get("complete"):
+    if summary is None or not summary["complete"]:
         folder.require_same_behaviour()
         scenario = folder.scenario()
         cluster, pace = choose_cluster(link, broker, hosts), Pace(parse_speed(speed))
         with Display(quiet=as_json) as display:
             summary = play(scenario, prepare(scenario)[0], folder, cluster, pace, display)
+    elif not (directory / "report.html").exists():
+        from wrsn.results.report import write_report
+
+        write_report(folder)
+    folder.close()
     conclude(summary, directory, as_json)

@@ -139,7 +139,12 @@ def _send(command: dict[str, Any], broker: str | None, run: str | None, view: Vi
 
     reply = asyncio.run(exchange())
     try:
-        print_json(reply) if view is None else out.print(view(reply), soft_wrap=False)
+        if view is None:
+            print_json(reply)
+        else:
+            with out.capture() as page:
+                out.print(view(reply), soft_wrap=False)
+            print("\n".join(line.rstrip() for line in page.get().splitlines()))
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise RunError(f"the reply makes no sense ({error!r}); is the run of another release?") from error
     return reply

@@ -6,6 +6,7 @@ from types import TracebackType
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
 
 from wrsn.cli.common import err
+from wrsn.cli.terminal import printable
 from wrsn.engine.session import Session
 from wrsn.models.clock_time import format_time
 from wrsn.physics.record import Event
@@ -44,10 +45,13 @@ class Display:
     def started(self, session: Session, where: str) -> None:
         scenario = session.scenario
         self._bar.update(self._task, total=scenario.duration_s)
+        session.on_pass.append(lambda world: _tell_of_replay("A host lost its state", session))
         if not self._quiet:
             sizes = f"{len(session.field.sensors)} sensors, {len(session.field.vehicles)} vehicle(s)"
             err.print(f"Running {scenario.name} ({sizes}, seed {scenario.seed}) {where}")
             session.world.record.on_event.append(lambda event: self._tell(event, session.field.names))
+            if session.rebuilding:
+                _tell_of_replay("The run was broken off", session)
 
     def progressed(self, session: Session) -> None:
         world = session.world
@@ -65,4 +69,9 @@ class Display:
             if event.kind == "emergency":
                 self._urgent.add(names[event.agent])
             who = "" if event.kind.startswith("fault") else names[event.agent] + " "
-            err.print(f"  {format_time(event.time_us / 1e6):>14}  {event.kind:<10} {who}{event.text}", style="dim")
+            line = f"  {format_time(event.time_us / 1e6):>14}  {event.kind:<10} {who}{event.text}"
+            err.print(printable(line), style="dim")
+
+
+def _tell_of_replay(why: str, session: Session) -> None:
+    err.print(f"{why}; replaying up to {format_time(session.reached_us / 1e6)}", style="yellow")

@@ -53,7 +53,10 @@ def run(
     cluster, pace = choose_cluster(link, broker, hosts, dashboard), Pace(parse_speed(speed))
     for warning in warnings:
         err.print(f"warning: {warning}", style="yellow")
-    folder = RunFolder.create(out or RunFolder.unused(Path("runs"), loaded), loaded, pcap=pcap, overwrite=overwrite)
+    if out is None:
+        folder = RunFolder.create_under(Path("runs"), loaded, pcap=pcap)
+    else:
+        folder = RunFolder.create(out, loaded, pcap=pcap, overwrite=overwrite)
     with Display(quiet=as_json) as display:
         summary = play(loaded, field, folder, cluster, pace, display)
     conclude(summary, folder.path, as_json)

@@ -1,11 +1,12 @@
 """``wrsn serve``: the parts of a run as separate services, as docker compose starts them."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from wrsn.cli.common import DurationOption, JsonOption, ScenarioArgument, SeedOption, SetOption, SpeedOption
+from wrsn.cli.common import DurationOption, JsonOption, ScenarioArgument, SeedOption, SetOption, SpeedOption, err
 
 app = typer.Typer()
 serve = typer.Typer(help="Start one part of a run. The parts may start in any order.", no_args_is_help=True)
@@ -30,7 +31,7 @@ def physics(
     patience: PatienceOption = 120.0,
     as_json: JsonOption = False,
 ) -> None:
-    """Run the clock, the radio and the batteries. It takes up a run of the same scenario that was killed."""
+    """Run the clock, the radio and the batteries. It takes up its own run if that was killed or failed."""
     from wrsn.cli.progress import Display
     from wrsn.cli.verdict import conclude
     from wrsn.engine.cluster import Cluster
@@ -43,9 +44,11 @@ def physics(
     from wrsn.scenario.load import load_scenario
 
     loaded = load_scenario(scenario, settings or (), seed=seed, duration=duration)
-    field, _ = prepare(loaded)
+    field, warnings = prepare(loaded)
+    for warning in warnings:
+        err.print(f"warning: {warning}", style="yellow")
     cluster, pace = Cluster(parse_broker(broker), 0, parse_run(run).run, None, patience), Pace(parse_speed(speed))
-    folder = killed_run(runs, loaded) or RunFolder.create(RunFolder.unused(runs, loaded), loaded, pcap=pcap)
+    folder = killed_run(runs, loaded, run) or RunFolder.create_under(runs, loaded, pcap=pcap)
     with Display(quiet=as_json) as display:
         summary = play(loaded, field, folder, cluster, pace, display)
     conclude(summary, folder.path, as_json)
@@ -85,11 +88,24 @@ def dashboard(
     broker: Annotated[str | None, typer.Option(metavar="URL", help="By default, that of the local run.")] = None,
     run: Annotated[str | None, typer.Option(metavar="ID", help="Needed if the broker carries several.")] = None,
     listen: Annotated[str, typer.Option(metavar="ADDRESS", help="Beyond loopback, a token is required.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535)] = 8080,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8080,
+    token: Annotated[
+        str | None, typer.Option(envvar="WRSN_TOKEN", help="Beyond loopback, one is made up if none is given.")
+    ] = None,
+    published_on_loopback: Annotated[
+        bool,
+        typer.Option(
+            "--published-on-loopback",
+            help="For a container whose port is published on 127.0.0.1 only: require no token, and answer only to"
+            " loopback names. The same as WRSN_PUBLISHED_ON_LOOPBACK=1.",
+        ),
+    ] = False,
 ) -> None:
     """Serve the live map of a run."""
     from wrsn.dashboard import server
     from wrsn.live.client import locate
 
+    if published_on_loopback:
+        os.environ["WRSN_PUBLISHED_ON_LOOPBACK"] = "1"
     url, run = locate(broker, run)
-    server.serve(url.with_password(), run, listen, port)
+    server.serve(url.with_password(), run, listen, port, token)

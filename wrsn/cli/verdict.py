@@ -6,6 +6,7 @@ from typing import Any
 import typer
 
 from wrsn.cli.common import err, out, print_json
+from wrsn.cli.terminal import printable
 from wrsn.models.clock_time import format_time
 
 _NAMED = 8
@@ -27,9 +28,9 @@ def show_summary(summary: dict[str, Any], as_json: bool) -> None:
         print_json(summary)
         return
     pace = f"{format_time(summary['sim_seconds'])} in {summary['wall_seconds']:.1f} s"
-    out.print(f"\n{summary['scenario']}, scheduler {summary['scheduler']}: {pace}", style="bold")
+    out.print("\n" + printable(f"{summary['scenario']}, scheduler {summary['scheduler']}: {pace}"), style="bold")
     for label, text in _lines(summary):
-        out.print(f"  {label:<12} {text}")
+        out.print(f"  {label:<12} {printable(text)}")
 
 
 def _lines(summary: dict[str, Any]) -> list[tuple[str, str]]:

@@ -1,18 +1,29 @@
 """One pass through a run from time zero: physics and hosts take turns."""
 
+import struct
 import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Protocol
 
-from wrsn.errors import InputError
+from wrsn.errors import InputError, RunError
+from wrsn.models.clock_time import format_time
 from wrsn.ndn.names import parse_name
 from wrsn.physics.timeline import Priority
 from wrsn.physics.world import World
 from wrsn.results.journal import Ask, Entry
 from wrsn.runtime.loop import NEVER
+from wrsn.runtime.plugins import describe
 from wrsn.runtime.steps import Outcome, Step
 from wrsn.scenario.schema import Fault
 from wrsn.scenario.targets import resolve
+
+Agents = tuple[int, ...]
+
+_BAD_VALUES = (TypeError, ValueError, LookupError, AttributeError, ArithmeticError, struct.error)
+
+
+class BadActs(RunError):
+    """Physics tripped over values that came from a host. This pass cannot go on."""
 
 
 class Hosts(Protocol):
@@ -30,9 +41,8 @@ class Conductor:
         self.world, self.hosts = world, hosts
         self._wake_us = NEVER
         self._waking: Sequence[int] = ()
-        self._struck: tuple[int, ...] | InputError = ()
         for entry in journal:
-            self._schedule(entry.time_us, entry.command)
+            self._schedule(entry.time_us, entry.command, lambda outcome: None)
 
     @property
     def finished(self) -> bool:
@@ -42,43 +52,63 @@ class Conductor:
     def advance(self, until_us: int, enough: Callable[[], bool] | None = None) -> bool:
         """Run to ``until_us``, or to the end. True if ``enough``, which is asked after every step, stopped it first."""
         world, hosts, until_us = self.world, self.hosts, min(until_us, self.world.end_us)
-        while (step := world.next_step(until_us, self._wake_us, self._waking)) is not None:
+        while True:
+            try:
+                step = world.next_step(until_us, self._wake_us, self._waking)
+            except _BAD_VALUES as error:
+                raise self._doubt(error) from error
+            if step is None:
+                return False
             acts, self._wake_us, self._waking = hosts.step(step)
-            world.apply(acts)
+            try:
+                world.apply(acts)
+            except _BAD_VALUES as error:
+                raise self._doubt(error) from error
             if enough is not None and enough():
+                # Finish the instant, so that a run that stops here is the one that a replay reaches.
+                self.advance(world.now_us)
                 return True
-        return False
 
     def advance_for(self, until_us: int, wall_s: float) -> bool:
         """Run towards ``until_us`` for about this much wall time. True if it got there."""
         deadline_s = time.monotonic() + wall_s
         return not self.advance(until_us, lambda: time.monotonic() >= deadline_s)
 
-    def command(self, command: Fault | Ask) -> tuple[int, tuple[int, ...]]:
-        """Have a command take effect at the next slot, and return that time and whom it struck.
+    def command(self, command: Fault | Ask, taken: Callable[[int, Agents], None]) -> None:
+        """Have a command take effect at the next slot. At that very moment ``taken`` gets the time and whom it struck.
 
         Raises InputError if it is refused. Nothing but the clock has changed then.
         """
-        world = self.world
+        world, refusals = self.world, list[InputError]()
         time_us = world.now_us + world.timeline.slot_us - world.now_us % world.timeline.slot_us
         if time_us > world.end_us:
             raise InputError("the run has reached its end")
-        self._schedule(time_us, command)
+
+        def tell(outcome: Agents | InputError) -> None:
+            if isinstance(outcome, InputError):
+                refusals.append(outcome)
+            else:
+                taken(time_us, outcome)
+
+        self._schedule(time_us, command, tell)
         self.advance(time_us)
-        if isinstance(self._struck, InputError):
-            raise self._struck
-        return time_us, self._struck
+        if refusals:
+            raise refusals[0]
 
-    def _schedule(self, time_us: int, command: Fault | Ask) -> None:
-        self.world.timeline.at(time_us, self._apply, command, priority=Priority.COMMAND)
+    def _schedule(self, time_us: int, command: Fault | Ask, tell: Callable[[Agents | InputError], None]) -> None:
+        self.world.timeline.at(time_us, lambda: tell(self._apply(command)), priority=Priority.COMMAND)
 
-    def _apply(self, command: Fault | Ask) -> None:
+    def _apply(self, command: Fault | Ask) -> Agents | InputError:
         try:
-            self._struck = self._ask(command) if isinstance(command, Ask) else self.world.faults.start(command)
+            return self._ask(command) if isinstance(command, Ask) else self.world.faults.start(command)
         except InputError as error:
-            self._struck = error
+            return error
 
-    def _ask(self, ask: Ask) -> tuple[int, ...]:
+    def _doubt(self, error: Exception) -> "BadActs":
+        when = format_time(self.world.now_us / 1e6)
+        return BadActs(f"physics could not carry out what the agents did by {when}: {describe(error)}")
+
+    def _ask(self, ask: Ask) -> Agents:
         world = self.world
         agents = resolve(world.field, ask.sender, world.head_of)
         if len(agents) != 1 or not world.devices.on[agents[0]]:

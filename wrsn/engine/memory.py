@@ -12,6 +12,8 @@ from wrsn.scenario.schema import Scenario
 class MemoryLink:
     """Its host is never lost, so it is asked for only once."""
 
+    remote = False
+
     def __init__(self, host: Host) -> None:
         self._host = host
 

@@ -2,15 +2,16 @@
 
 import secrets
 import time
+import zlib
 from collections import deque
 from collections.abc import Callable, Iterable
 from operator import itemgetter
 from typing import Any
 
 from broker.connection import Connection
-from broker.topics import Topics, is_safe
+from broker.topics import MAX_COMMAND_BYTES, Topics, is_safe
 from broker.url import BrokerUrl
-from wrsn.engine.envelopes import BEAT_S, fingerprint, seal, unseal
+from wrsn.engine.envelopes import BEAT_S, fingerprint, is_outcome, seal, unseal
 from wrsn.engine.session import HostLost
 from wrsn.errors import RunError
 from wrsn.runtime.loop import NEVER
@@ -18,14 +19,17 @@ from wrsn.runtime.steps import Outcome, Step
 from wrsn.scenario.field import Field
 from wrsn.scenario.schema import Scenario
 
-MAX_COMMAND_BYTES = 16_384
 MAX_WAITING_COMMANDS = 1000
 _TICK_S = 0.25
 _FIRST_RESEND_S, _LAST_RESEND_S = 0.25, 2.0
+_FAREWELL_S = 3.0
+_ANSWERS = ("done", "failed", "lost", "state", "bye")
 
 
 class MqttLink:
     """One envelope for each host and step, at QoS 0, sent again until it is answered."""
+
+    remote = True
 
     def __init__(self, url: BrokerUrl, topics: Topics, scenario: Scenario, field: Field, patience_s: float) -> None:
         self.topics, self._names, self._patience_s = topics, field.names, patience_s
@@ -38,9 +42,11 @@ class MqttLink:
         self.dropped = 0
         """Messages that were malformed, too large or too many."""
         self.waiting_for: str | None = None
-        self.hosts: list[str] = []
+        self.hosts: dict[str, frozenset[int]] = {}
+        """The agents of each."""
+        self.dropped_by_hosts: dict[str, int] = {}
         self._owners: list[str | None] = [None] * len(field.names)
-        self._heard_s: dict[str, float] = {}
+        self._away_s: dict[str, float] = {}
         self._strangers: set[str] = set()
         self._epoch = 0
         self._numbers: dict[str, int] = {}
@@ -50,11 +56,13 @@ class MqttLink:
     def fresh_hosts(self) -> "MqttLink":
         """Wait until every agent has a host, and begin a new epoch."""
         deadline_s = time.monotonic() + self._patience_s
+        self._beaten_s = self._ticked_s = 0.0
         while None in self._owners:
             missing = [name for name, owner in zip(self._names, self._owners, strict=True) if owner is None]
             self.waiting_for = f"a host for {missing[0]}" + (f" and {len(missing) - 1} more" if missing[1:] else "")
             if time.monotonic() > deadline_s:
-                other = f"; {', '.join(sorted(self._strangers))} runs another scenario" if self._strangers else ""
+                strangers = ", ".join(sorted(self._strangers))
+                other = f"; {strangers} runs another scenario or release" if strangers else ""
                 raise RunError(f"waited {self._patience_s:g} s in vain for {self._absent(self.waiting_for)}{other}")
             self.listen(_TICK_S)
         self.waiting_for, self._epoch = None, secrets.randbits(62)
@@ -67,21 +75,22 @@ class MqttLink:
         waiting = {host: seal("step", epoch, numbers[host], share) for host, share in self._shares(step)}
         acts: list[Any] = []
         for kind, host, *rest in self._exchange(waiting):
-            if kind == "state" or rest[0] != epoch or rest[1] != numbers[host]:
+            if kind in ("state", "bye") or rest[0] != epoch or rest[1] != numbers[host]:
                 continue
-            if kind == "lost":
-                raise HostLost(host)
-            if kind == "failed":
-                raise RunError(rest[2])
-            if len(rest[2]) != 3:
+            if kind == "done" and not is_outcome(rest[3], self.hosts[host], step.time_us):
                 self.dropped += 1
                 continue
-            acts += rest[2][0]
-            self._wakes[host] = rest[2][1:]
+            if kind == "lost" or rest[2] != zlib.crc32(waiting[host]):
+                self._forget(host)
+                raise HostLost(f"host {host} lost its state")
+            if kind == "failed":
+                raise RunError(rest[3])
+            acts += rest[3][0]
+            self._wakes[host] = rest[3][1:]
             numbers[host] += 1
             del waiting[host]
         if len(numbers) == 1:
-            return Outcome(acts, *self._wakes[self.hosts[0]])
+            return Outcome(acts, *self._wakes[next(iter(numbers))])
         acts.sort(key=itemgetter(0))
         wake_us = min((wake_us for wake_us, _ in self._wakes.values()), default=NEVER)
         return Outcome(
@@ -93,15 +102,16 @@ class MqttLink:
         ticket = secrets.randbits(62)
         for kind, _, *rest in self._exchange({str(self._owners[number]): seal("inspect", ticket, number)}):
             if kind == "state" and rest[0] == ticket:
+                self.waiting_for = None
                 return dict(rest[1])
         raise AssertionError("an exchange ends only when it is answered")
 
     def listen(self, timeout_s: float) -> tuple[Any, ...] | None:
         """Take in one message. Returns it if it is a host's answer."""
-        received = self.connection.receive(timeout_s)
         now_s = time.monotonic()
         if now_s > self._ticked_s + _TICK_S:
             self._tick(now_s)
+        received = self.connection.receive(timeout_s)
         if received is None:
             return None
         topic, payload = received
@@ -114,35 +124,54 @@ class MqttLink:
         message = unseal(payload)
         if message is not None and message[0] == "hello":
             self._on_hello(*message[1:])
-        elif message is not None and message[0] in ("done", "failed", "lost", "state") and message[1] in self._numbers:
-            self._heard_s[message[1]] = now_s
+        elif message is not None and message[0] in _ANSWERS and message[1] in self.hosts:
             return message
         else:
-            self.dropped += message is None
+            self.dropped += 1
         return None
 
-    def end(self) -> None:
-        """Tell the hosts that the run is over."""
-        self.connection.publish(self.topics.hosts, seal("end"))
+    def end(self, *, failed: bool = False) -> None:
+        """Tell the hosts that the run is over, until each has answered or a few seconds have passed."""
+        self.on_tick.clear()
+        staying, resend_s, deadline_s = set(self.hosts), 0.0, time.monotonic() + _FAREWELL_S
+        while (now_s := time.monotonic()) < deadline_s and (staying or not resend_s):
+            if now_s >= resend_s:
+                resend_s = now_s + _FIRST_RESEND_S
+                self.connection.publish(self.topics.hosts, seal("end", self._epoch, failed))
+            message = self.listen(_TICK_S if staying else 0.0)
+            if message is not None and message[0] == "bye":
+                staying.discard(message[1])
 
     def _exchange(self, waiting: dict[str, bytes]) -> Iterable[tuple[Any, ...]]:
-        """Send each host its envelope, and yield those hosts' messages until the caller has emptied ``waiting``."""
-        started_s = resend_s = time.monotonic()
-        pause_s = _FIRST_RESEND_S
+        """Send each host its envelope, and yield those hosts' messages until the caller has emptied ``waiting``.
+
+        A host counts as away unless it says that it is at work. Time is added up by pauses, so that none passes
+        while this process is suspended.
+        """
+        away_s = self._away_s = dict.fromkeys(waiting, 0.0)
+        resend_s, paused_s = 0.0, 0.0
         while waiting:
             now_s = time.monotonic()
             if now_s >= resend_s:
+                self.waiting_for = None
                 for host, envelope in waiting.items():
-                    away_s = now_s - max(started_s, self._heard_s[host])
-                    self.waiting_for = f"host {host}" if away_s > 3 * BEAT_S else None
-                    if away_s > self._patience_s:
+                    away_s[host] += paused_s
+                    if away_s[host] > _LAST_RESEND_S + BEAT_S:
+                        self.waiting_for = self._absent(f"host {host}")
+                    if away_s[host] > self._patience_s:
                         raise RunError(f"{self._absent(f'host {host}')} stayed away for {self._patience_s:g} s")
                     self.connection.publish(self.topics.host(host), envelope)
-                resend_s, pause_s = now_s + pause_s, min(2 * pause_s, _LAST_RESEND_S)
+                paused_s = min(2 * paused_s or _FIRST_RESEND_S, _LAST_RESEND_S, self._patience_s / 4)
+                resend_s = now_s + paused_s
             message = self.listen(_FIRST_RESEND_S)
             if message is not None and message[1] in waiting:
                 yield message
         self.waiting_for = None
+
+    def _forget(self, host: str) -> None:
+        """It has to say hello again, since what came back under its name may run other code."""
+        for agent in self.hosts.pop(host):
+            self._owners[agent] = None
 
     def _absent(self, peer: str) -> str:
         connection = self.connection
@@ -150,7 +179,7 @@ class MqttLink:
 
     def _shares(self, step: Step) -> Iterable[tuple[str, Any]]:
         if len(self.hosts) == 1:
-            return ((self.hosts[0], step),)
+            return ((next(iter(self.hosts)), step),)
         owners = self._owners
         shares: dict[Any, tuple[int, list[Any], list[Any], list[Any]]] = {}
         for gauge in step.gauges:
@@ -165,18 +194,23 @@ class MqttLink:
                 shares[host][3].append((sender, face, wire, own))
         return shares.items()
 
-    def _on_hello(self, host: str, its_fingerprint: str, agents: tuple[Any, ...]) -> None:
-        if not is_safe(host) or not all(type(agent) is int for agent in agents):
+    def _on_hello(self, host: str, its_fingerprint: str, agents: tuple[Any, ...], dropped: int, at_work: bool) -> None:
+        owners = self._owners
+        if not is_safe(host) or dropped < 0:
             self.dropped += 1
         elif its_fingerprint != self._fingerprint:
+            self.dropped += host not in self._strangers
             self._strangers = {host, *sorted(self._strangers)[:8]}
-        elif host in self._heard_s:
-            self._heard_s[host] = time.monotonic()
-        elif agents and all(0 <= agent < len(self._owners) and self._owners[agent] is None for agent in agents):
-            self._heard_s[host] = time.monotonic()
-            self.hosts.append(host)
+        elif host in self.hosts:
+            self.dropped_by_hosts[host] = dropped
+            if at_work:
+                self._away_s[host] = 0.0
+        elif not all(type(agent) is int and 0 <= agent < len(owners) for agent in agents):
+            self.dropped += 1
+        elif agents and all(owners[agent] is None for agent in agents):
+            self.hosts[host] = frozenset(agents)
             for agent in agents:
-                self._owners[agent] = host
+                owners[agent] = host
 
     def _tick(self, now_s: float) -> None:
         self._ticked_s = now_s

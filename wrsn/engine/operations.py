@@ -48,13 +48,14 @@ def inspect(session: Session, target: str) -> dict[str, Any]:
         "neighbours": [field.names[other] for other in world.radio.in_range(agent) if world.devices.on[other]],
     }
     if agent in field.sensors:
-        view |= {"id": field.sites[agent].id, "capacity_j": field.capacity_j[agent], "drain_w": drain_w}
+        view |= {"layout_id": field.sites[agent].id, "capacity_j": field.capacity_j[agent], "drain_w": drain_w}
         view["charging"] = agent in world.charging.sessions
     elif agent in field.vehicles:
         view["activity"] = world.vehicles.cars[agent].activity
     involved = (frame for frame in reversed(world.record.recent_frames) if agent == frame[1] or agent in frame[4])
     view["packets"] = [_packet(field, Frame(*frame)) for frame in islice(involved, _RECENT_PACKETS)][::-1]
-    return view | session.surely(lambda conductor: conductor.hosts.inspect(agent))
+    own = session.surely(lambda conductor: conductor.hosts.inspect(agent))
+    return view | {key: value for key, value in own.items() if key not in view}
 
 
 def _packet(field: Field, frame: Frame) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from wrsn.errors import InputError
 from wrsn.runtime.loop import NEVER
+from wrsn.scenario.text import shown
 
 _MOST_LAG_S = 1.0
 
@@ -13,11 +14,11 @@ _MOST_LAG_S = 1.0
 def parse_speed(speed: object) -> float:
     """Simulated seconds a second; infinite for ``max``."""
     try:
-        factor = math.inf if speed == "max" else float(str(speed).removesuffix("x"))
+        factor = math.inf if str(speed).lower() == "max" else float(str(speed).removesuffix("x"))
     except ValueError:
         factor = math.nan
     if not factor > 0:
-        raise InputError(f"a speed is a factor above zero, such as 3600, or max, not {speed!r}")
+        raise InputError(f"a speed is a factor above zero, such as 3600, or max, not {shown(speed)}")
     return factor
 
 
@@ -27,17 +28,26 @@ class Pace:
     def __init__(self, speed: float = math.inf, wall: Callable[[], float] = time.monotonic) -> None:
         self.speed, self.paused, self._wall = speed, False, wall
         self._since: tuple[float, int] | None = None
+        self._step_us = 0
 
     def change(self, *, speed: float | None = None, paused: bool | None = None) -> None:
         """Go on from wherever the run is now."""
         self.speed = speed or self.speed
         self.paused = self.paused if paused is None else paused
-        self._since = None
+        self._since, self._step_us = None, 0
+
+    def step(self, until_us: int) -> None:
+        """Run to ``until_us`` at full speed, and pause there."""
+        self.paused, self._step_us = True, until_us
+
+    def is_stepping(self, now_us: int) -> bool:
+        """Whether a step is under way."""
+        return now_us < self._step_us
 
     def limit_us(self, now_us: int) -> int:
         """How far the run may have come by now."""
         if self.paused:
-            return now_us
+            return max(now_us, self._step_us)
         if self.speed == math.inf:
             return NEVER
         wall_s = self._wall()

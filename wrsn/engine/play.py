@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING, Any, Protocol
 
+from wrsn.engine.conductor import BadActs
 from wrsn.engine.memory import memory_link
 from wrsn.engine.pace import Pace
 from wrsn.engine.session import Session
@@ -45,6 +46,8 @@ def opened(
 ) -> Iterator[tuple[Session, "Desk | None", str]]:
     """A session on the MQTT link of ``cluster``, with its desk, or in memory without one; and where it runs."""
     with ExitStack() as stack:
+        if folder is not None:
+            stack.callback(folder.close)
         if cluster is None:
             session = Session(scenario, field, stack.enter_context(memory_link(scenario, field)), folder)
             stack.callback(session.discard)
@@ -63,8 +66,9 @@ def opened(
             yield session, desk, f"as {link.topics.run} over {link.broker_name} at {link.connection.url}"
             ended = "finished" if session.conductor.finished else "stopped"
         finally:
+            # Hosts that are not ours exit with a failure too, so that whoever restarts physics restarts them.
+            link.end(failed=ended == "failed" and not cluster.hosts)
             desk.close(ended)
-            link.end()
 
 
 def play(
@@ -75,7 +79,7 @@ def play(
     pace: Pace,
     watcher: Watcher | None = None,
 ) -> dict[str, Any]:
-    """Run to the end, or until SIGINT or SIGTERM, and return the summary. Partial results are written too."""
+    """Run to the end, or until a signal asks for a stop, and return the summary. Partial results are written too."""
     with _stop_signals() as stop:
 
         def give_up_waiting() -> None:
@@ -89,6 +93,8 @@ def play(
                 try:
                     with suppress(_Stopped):
                         _loop(session, desk, pace, watcher, stop)
+                except BadActs:
+                    raise
                 except RunError:
                     with suppress(RunError):
                         finish(session)
@@ -137,7 +143,11 @@ def _stop_signals() -> Iterator[_Stop]:
             raise KeyboardInterrupt
         stop.since_s = stop.since_s or time.monotonic()
 
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # not under nohup
+        numbers.append(signal.SIGHUP)
+    if threading.current_thread() is not threading.main_thread():
+        numbers.clear()
     previous = [signal.signal(number, handle) for number in numbers]
     try:
         yield stop

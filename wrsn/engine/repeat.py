@@ -10,22 +10,29 @@ from wrsn.engine.play import Watcher
 from wrsn.engine.run import prepare
 from wrsn.engine.session import Session
 from wrsn.errors import InputError, RunError
+from wrsn.results.clock import CLOCK_FILE, read_clock
 from wrsn.results.digests import DailyDigests
 from wrsn.results.folder import RunFolder
 from wrsn.scenario.schema import Scenario
 
 
-def killed_run(parent: Path, scenario: Scenario) -> RunFolder | None:
-    """The latest run under ``parent``, if it is of this scenario and was killed before it could write a summary."""
-    latest = max(parent.glob("*/run.json"), key=lambda path: path.stat().st_mtime_ns, default=None)
-    if latest is None:
-        return None
-    with suppress(InputError, OSError):
-        folder = RunFolder.open(latest.parent)
-        folder.require_same_behaviour()
-        if folder.summary is None and fingerprint(folder.scenario()) == fingerprint(scenario):
-            return folder
+def killed_run(parent: Path, scenario: Scenario, run: str) -> RunFolder | None:
+    """The folder under ``parent`` of the run with this id and scenario, if that was killed or failed. It is claimed."""
+    for path in sorted(parent.glob(f"*/{CLOCK_FILE}"), key=_written_ns, reverse=True):
+        with suppress(InputError, OSError):
+            folder, clock = RunFolder.open(path.parent), read_clock(path.parent)
+            folder.require_same_behaviour()
+            if clock is not None and clock.run == run and fingerprint(folder.scenario()) == fingerprint(scenario):
+                folder.claim()
+                return folder
     return None
+
+
+def _written_ns(path: Path) -> int:
+    try:
+        return path.stat().st_mtime_ns
+    except OSError:  # its run has just ended
+        return 0
 
 
 def replay(path: Path, watcher: Watcher | None = None) -> dict[str, Any]:
@@ -43,10 +50,15 @@ def replay(path: Path, watcher: Watcher | None = None) -> dict[str, Any]:
         session = Session(scenario, field, link, journal=folder.journal(), digests=digests)
         if watcher is not None:
             watcher.started(session, "in memory")
-        while not session.advance_for(until_us, 0.05):
+        while until_us and not session.advance_for(until_us - 1, 0.05):
             if watcher is not None:
                 watcher.progressed(session)
+        # A run that waited for a peer, or whose agent failed, ended before the agents' part of its last instant.
+        session.world.timeline.advance(until_us)
         summary = session.summary()
+        if stored["complete"] or summary["digest"] != stored["digest"]:
+            session.conductor.advance(until_us)
+            summary = session.summary()
     if summary["digest"] != stored["digest"]:
         raise RunError(f"{path}: the replay's digest is {summary['digest']}, but the run's was {stored['digest']}")
     return summary

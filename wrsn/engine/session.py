@@ -4,7 +4,8 @@ import time
 from collections.abc import Callable
 from typing import Any, Protocol, TypeVar
 
-from wrsn.engine.conductor import Conductor, Hosts
+from wrsn.engine.conductor import Agents, BadActs, Conductor, Hosts
+from wrsn.errors import RunError
 from wrsn.physics.world import World
 from wrsn.results.digests import DailyDigests
 from wrsn.results.folder import RunFolder
@@ -16,6 +17,8 @@ from wrsn.scenario.schema import Fault, Scenario
 
 T = TypeVar("T")
 
+_MOST_SETBACKS = 20
+
 
 class HostLost(Exception):
     """A host has restarted and lost its agents' state."""
@@ -23,6 +26,9 @@ class HostLost(Exception):
 
 class Link(Protocol):
     """Where a session finds its hosts."""
+
+    remote: bool
+    """Whether others can put messages on it."""
 
     def fresh_hosts(self) -> Hosts:
         """Hosts whose agents have not yet run."""
@@ -42,17 +48,23 @@ class Session:
         digests: DailyDigests | None = None,
     ) -> None:
         self.scenario, self.field, self.folder, self._link = scenario, field, folder, link
+        hosts = link.fresh_hosts()
+        if folder is not None:
+            folder.begin()
         self.journal = journal or (Journal() if folder is None else folder.journal())
         self._digests = digests or DailyDigests(None if folder is None else folder.path / "digests.csv")
         self.on_pass: list[Callable[[World], None]] = []
         """Called with the new world whenever the run starts over, so that taps can be set again."""
-        self.reached_us = max([self._digests.until_us, *(entry.time_us for entry in self.journal.entries)])
+        times_us = [0 if folder is None else folder.reached_us(), *(entry.time_us for entry in self.journal.entries)]
+        self.reached_us = min(max(self._digests.until_us, *times_us), round(scenario.duration_s * 1e6))
         """How far any pass has come. Up to there the run is history, and takes no commands."""
         self._recorder: Recorder | None = None
         self._started_s = time.monotonic()
+        self._setbacks = 0
+        self._doubted_us: int | None = None
         if folder is not None:
             self.journal.open()
-        self._start_over()
+        self._start_pass(hosts)
 
     @property
     def world(self) -> World:
@@ -71,23 +83,28 @@ class Session:
             try:
                 self.conductor.advance(since_us)
                 return work(self.conductor)
-            except HostLost:
-                self._start_over()
+            except (HostLost, BadActs) as setback:
+                self._start_over(setback)
 
     def advance_for(self, until_us: int, wall_s: float) -> bool:
         """Run towards ``until_us`` for about this much wall time. True if it got there."""
         try:
             return self.conductor.advance_for(until_us, wall_s)
-        except HostLost:
-            self.reached_us = max(self.reached_us, self.world.now_us)
-            self._start_over()
+        except (HostLost, BadActs) as setback:
+            self._start_over(setback)
             return False
 
-    def command(self, command: Fault | Ask, id: str | None = None) -> tuple[int, tuple[int, ...]]:
+    def command(self, command: Fault | Ask, id: str | None = None) -> tuple[int, Agents]:
         """Apply and journal a command. Returns when it took effect and whom it struck. Raises InputError."""
-        time_us, struck = self.surely(lambda conductor: conductor.command(command))
-        self.journal.append(Entry(time_us, command, id))
-        return time_us, struck
+        taken: list[tuple[int, Agents]] = []
+
+        def note(time_us: int, struck: Agents) -> None:
+            self.journal.append(Entry(time_us, command, id))
+            taken.append((time_us, struck))
+
+        # Once it is in the journal, a new pass applies it from there.
+        self.surely(lambda conductor: conductor.advance(taken[0][0]) if taken else conductor.command(command, note))
+        return taken[0]
 
     def summary(self) -> dict[str, Any]:
         """The figures so far."""
@@ -96,21 +113,36 @@ class Session:
     def finish(self) -> dict[str, Any]:
         """Write the results as they stand, and return the summary."""
         summary = self.summary()
-        if self._recorder is not None:
+        if self._recorder is not None and self.folder is not None:
+            self.folder.withdraw_summary()
             self._recorder.finish(summary)
         return summary
 
     def discard(self) -> None:
         """Remove the result files that were not finished."""
-        if self._recorder is not None:
-            self._recorder.discard()
+        recorder, self._recorder = self._recorder, None
+        if recorder is not None:
+            recorder.discard()
 
-    def _start_over(self) -> None:
+    def _start_over(self, setback: HostLost | BadActs) -> None:
+        """Bad acts may have been a stranger's, so they get one more pass. If they come again, they are the agents'."""
+        now_us = self.world.now_us
+        if isinstance(setback, BadActs):
+            if not self._link.remote or now_us == self._doubted_us:
+                raise setback
+            self._doubted_us = now_us
+        self._setbacks = 1 if now_us > self.reached_us else self._setbacks + 1
+        if self._setbacks > _MOST_SETBACKS:
+            raise RunError(f"{setback}, {_MOST_SETBACKS} times in a row. Does another run use the same id?")
+        self.reached_us = max(self.reached_us, now_us)
+        # The old pass stays until the hosts are back, so that there are results if they never are.
+        self._start_pass(self._link.fresh_hosts())
+
+    def _start_pass(self, hosts: Hosts) -> None:
         self.discard()
         world = World(self.scenario, self.field)
         self._digests.watch(world)
-        if self.folder is not None:
-            self._recorder = Recorder(world, self.folder)
+        self._recorder = None if self.folder is None else Recorder(world, self.folder)
         for listener in self.on_pass:
             listener(world)
-        self.conductor = Conductor(world, self._link.fresh_hosts(), self.journal.entries)
+        self.conductor = Conductor(world, hosts, self.journal.entries)

@@ -5,19 +5,19 @@ import json
 import os
 import secrets
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from typing import Any
 
 import aiomqtt
 
-from broker.topics import ANY_STATUS, Topics, is_safe
+from broker.topics import ANY_STATUS, MAX_COMMAND_BYTES, Topics, is_safe
 from broker.url import BrokerError, BrokerUrl
 from wrsn.errors import InputError, RunError
 from wrsn.live.registry import local_runs
 
 _LISTEN_S = 1.2
 """Every live run speaks at least twice in this time, unless it is in a long step."""
-_REPEAT_S = 2.0
+_REPEAT_S, _RECONNECT_S = 2.0, 0.3
 
 
 class RunEnded(RunError):
@@ -78,7 +78,7 @@ def document_of(message: aiomqtt.Message) -> Any:
     return None
 
 
-async def find_run(client: aiomqtt.Client, patience_s: float = 10.0) -> str:
+async def find_run(client: aiomqtt.Client, patience_s: float = 5.0) -> str:
     """The one run that is live on a broker."""
     runs: set[str] = set()
     await client.subscribe(ANY_STATUS)
@@ -99,10 +99,27 @@ async def find_run(client: aiomqtt.Client, patience_s: float = 10.0) -> str:
 
 
 class LiveRun:
-    """Sends commands to one run, one at a time."""
+    """Sends commands to one run, one at a time. It reconnects if the broker restarts."""
 
-    def __init__(self, client: aiomqtt.Client, topics: Topics) -> None:
-        self._client, self.topics = client, topics
+    def __init__(self, url: BrokerUrl, topics: Topics) -> None:
+        self._url, self.topics = url, topics
+        self._stack = AsyncExitStack()
+        self._client: aiomqtt.Client | None = None
+        self._heard_s = 0.0
+
+    async def open(self) -> aiomqtt.Client:
+        """Connect, unless it has. Raises RunError."""
+        if self._client is None:
+            client = await self._stack.enter_async_context(mqtt_client(self._url))
+            await client.subscribe([(self.topics.reply, 0), (self.topics.status, 0)])
+            self._client = client
+        return self._client
+
+    async def close(self) -> None:
+        """Disconnect."""
+        self._client = None
+        with suppress(RunError):
+            await self._stack.aclose()
 
     async def command(self, do: str, patience_s: float = 15.0, **arguments: object) -> dict[str, Any]:
         """The reply, without ``id`` and ``ok``. Raises InputError for a refusal, and RunError if the run falls silent.
@@ -110,30 +127,56 @@ class LiveRun:
         The command is repeated under one id until it is answered, so it takes effect once.
         """
         ticket, loop = secrets.token_hex(8), asyncio.get_running_loop()
-        heard_s = loop.time()
-        while loop.time() < heard_s + patience_s:
-            await self._client.publish(self.topics.command, json.dumps({"do": do, "id": ticket, **arguments}))
-            with suppress(TimeoutError):
-                async with asyncio.timeout(_REPEAT_S):
-                    async for message in self._client.messages:
-                        reply = document_of(message)
-                        if not isinstance(reply, dict):
-                            continue
-                        heard_s = loop.time()
-                        if reply.pop("id", None) == ticket:
-                            if not reply.pop("ok", False):
-                                raise InputError(str(reply.get("error")))
-                            return reply
-                        if reply.get("state") in ("finished", "stopped", "failed"):
-                            raise RunEnded(f"run {self.topics.run} has {reply['state']}")
-        raise RunError(f"run {self.topics.run} did not answer within {patience_s:g} s")
+        payload = json.dumps({"do": do, "id": ticket, **arguments})
+        if len(payload) > MAX_COMMAND_BYTES:
+            raise InputError(f"the command is longer than the limit of {MAX_COMMAND_BYTES:,} bytes")
+        self._heard_s = loop.time()
+        while loop.time() < self._heard_s + patience_s:
+            try:
+                client = await self.open()
+                await client.publish(self.topics.command, payload)
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(_REPEAT_S):
+                        return await self._reply(client, ticket, do)
+            except RunEnded:
+                raise
+            except (aiomqtt.MqttError, RunError):
+                await self.close()
+                await asyncio.sleep(_RECONNECT_S)
+        silent = f"run {self.topics.run}" if self._client else f"the broker at {self._url}"
+        raise RunError(f"{silent} did not answer within {patience_s:g} s")
+
+    async def _reply(self, client: aiomqtt.Client, ticket: str, do: str) -> dict[str, Any]:
+        async for message in client.messages:
+            document = document_of(message)
+            if not isinstance(document, dict):
+                continue
+            self._heard_s = asyncio.get_running_loop().time()
+            if message.topic.value == self.topics.status:
+                # A run that waits for a peer answers no command, but it says so here.
+                if do == "status" and document.get("state") == "waiting":
+                    return document
+                if document.get("state") in ("finished", "stopped", "failed"):
+                    raise RunEnded(f"run {self.topics.run} has {document['state']}")
+            elif document.pop("id", None) == ticket:
+                if not document.pop("ok", False):
+                    raise InputError(str(document.get("error")))
+                return document
+        raise AssertionError("the messages end only with an error")
 
 
 @asynccontextmanager
 async def connect(broker: str | None = None, run: str | None = None) -> AsyncIterator[LiveRun]:
     """Find a live run and connect to it."""
     url, run = locate(broker, run)
-    async with mqtt_client(url) as client:
-        topics = parse_run(run or await find_run(client))
-        await client.subscribe([(topics.reply, 0), (topics.status, 0)])
-        yield LiveRun(client, topics)
+    if run is None:
+        async with mqtt_client(url) as client:
+            run = await find_run(client)
+    live = LiveRun(url, parse_run(run))
+    try:
+        await live.open()
+        yield live
+    except aiomqtt.MqttError as error:
+        raise RunError(f"cannot use the broker at {url}: {error}") from error
+    finally:
+        await live.close()

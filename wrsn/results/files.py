@@ -26,20 +26,26 @@ class AtomicFile:
         self.path, self._partial = path, path.with_name(path.name + ".partial")
         with reporting(path):
             self._file: IO[Any] = (
-                self._partial.open("wb") if binary else self._partial.open("w", encoding="utf-8", newline="")
+                self._partial.open("wb")
+                if binary
+                else self._partial.open("w", encoding="utf-8", errors="backslashreplace", newline="")
             )
+        self._failure: OSError | None = None
 
     def write(self, data: str | bytes) -> None:
         """Append to the file."""
         try:
             self._file.write(data)
-        except OSError:
+        except OSError as error:
+            self._failure = error
             with reporting(self.path):
                 raise
 
     def commit(self) -> None:
-        """Make the file appear under its name."""
+        """Make the file appear under its name. One with a gap never does, even if the disk has room again."""
         with reporting(self.path):
+            if self._failure is not None:
+                raise self._failure
             self._file.flush()
             os.fsync(self._file.fileno())
             self._file.close()
@@ -49,7 +55,8 @@ class AtomicFile:
         """Drop what was written, unless it has been committed."""
         with suppress(OSError):
             self._file.close()
-        self._partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            self._partial.unlink()
 
 
 class Table(AtomicFile):

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Annotated, Literal, NamedTuple
 
-from pydantic import AfterValidator, ValidationError
+from pydantic import AfterValidator
 
 from wrsn.errors import InputError
 from wrsn.ndn.names import format_name, parse_name
@@ -60,6 +60,9 @@ class Journal:
         try:
             record = json.loads(line)
             command = (Ask if record["command"]["do"] == "ask" else Fault).model_validate(record["command"])
-            return Entry(int(record["time_us"]), command, record.get("id"))
-        except (ValueError, KeyError, TypeError, ValidationError) as error:
+            time_us, id = record["time_us"], record.get("id")
+            if type(time_us) is not int or time_us < 0 or not isinstance(id, str | None):
+                raise ValueError
+            return Entry(time_us, command, id)
+        except (ValueError, KeyError, TypeError, RecursionError) as error:
             raise InputError("this is no journalled command", str(self._path), f"line {number}") from error
