@@ -6,7 +6,7 @@ from typing import Any
 
 from wrsn.fleet.interface import QueryKind, Route, Vehicle
 from wrsn.fleet.member import FleetMember
-from wrsn.fleet.messages import ORDER, SURVEY, News, Order, State, Survey
+from wrsn.fleet.messages import ORDER, SURVEY, News, Order, Survey
 from wrsn.models.areas import Area
 from wrsn.ndn.faces import FLEET, Face, long_range
 from wrsn.ndn.packets import Interest
@@ -72,7 +72,7 @@ class BaseStation(FleetMember[FleetDevice]):
         face, lifetime_s = long_range(settings.vehicles[vehicle]), long_round_trip_s(settings)
         for _ in range(_ORDER_ATTEMPTS):
             with suppress(TimeoutError, MalformedPacket):
-                self.take_state((await self.express(ORDER, order, lifetime_s=lifetime_s, face=face)).read(State))
+                await self.express((*ORDER, str(vehicle + 1)), order, lifetime_s=lifetime_s, face=face)
                 return
         self.roster.states.pop(vehicle, None)
         self.device.note("vehicle lost", f"got no answer from sencar/{vehicle + 1}, whose work is free again")

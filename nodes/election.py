@@ -7,6 +7,7 @@
 | notify                | the successor                   | heads the subarea and announces that                     |
 | head of an area       | near the parent                 | routes the area that way, if this is the latest          |
 | head of an area       | its head until now              | steps down, there and above                              |
+| head of an area       | its head, in a larger piece     | overrules the rival by announcing itself                 |
 | head of an area       | a sibling's head                | announces itself too; the best score takes the parent    |
 | call for an area      | its head                        | announces itself, without a contest                      |
 | call for an area      | a member                        | starts an election unless a higher-ranking one does first |
@@ -116,7 +117,7 @@ class Election:
         if area == self._home:
             bids = [self._claims[area]]
         elif self._home[: len(area) + 1] in self.led:
-            bids = [bid for child, bid in self.heads.items() if child[:-1] == area and self._is_current(bid, 2)]
+            bids = [bid for bid in self._children(area) if self._is_current(bid, 2)]
         else:
             return
         if not bids or max(bids, key=lambda bid: bid[1:]).address != self._device.address:
@@ -135,7 +136,7 @@ class Election:
     def _announce(self, area: Area, *, contest: bool) -> None:
         bid = self.heads[area] = self._bid()
         self._agent.forwarder.fib.routes.pop(area, None)
-        self._agent.push((*HEAD, *area), Announcement(bid, contest), face=BROADCAST)
+        self._agent.push((*HEAD, *area), Announcement(bid, contest, len(self._children(area))), face=BROADCAST)
         self._calm(area)
         if contest and len(area) > 1:
             self._calm(area[:-1])
@@ -143,8 +144,11 @@ class Election:
         self._on_head(area)
 
     def _on_announcement(self, interest: Interest, face: Face) -> bool:
-        area, (bid, contest) = area_in(interest.name), interest.read(Announcement)
+        area, (bid, contest, support) = area_in(interest.name), interest.read(Announcement)
         if not area or (area in self.heads and self.heads[area] >= bid):
+            return True
+        if area in self.led[1:] and self._outranks(area, bid.address, support):
+            self._announce(area, contest=contest)
             return True
         self.heads[area] = bid
         self._agent.forwarder.learn(area, interest, face)
@@ -160,6 +164,15 @@ class Election:
         self._on_head(area)
         return False
 
+    def _children(self, area: Area) -> list[Bid]:
+        return [bid for child, bid in self.heads.items() if child[:-1] == area]
+
+    def _outranks(self, area: Area, rival: int, support: int) -> bool:
+        """Whether a rival was elected in a smaller piece of the area, from which no bid came through."""
+        children = self._children(area)
+        is_stranger = all(bid.address != rival for bid in children)
+        return is_stranger and (len(children), self._device.address) > (support, rival)
+
     def _show(self) -> None:
         self._device.show(heads=[area_name(area) for area in self.led])
 
@@ -170,7 +183,8 @@ class Election:
         if area in self.led:
             self._announce(area, contest=False)
             return True
-        if area and self._home[: len(area)] == area:
+        # The head's answer may overtake the call.
+        if area and self._home[: len(area)] == area and not self._is_current(self.heads.get(area)):
             self._alert(area)
         return False
 

@@ -15,7 +15,7 @@ from wrsn.protocol.timing import Timing
 from wrsn.runtime.agent import Agent
 from wrsn.runtime.device import SensorDevice
 
-_FIRST_RETRY_S, _LAST_RETRY_S = 300.0, 6 * 3600.0
+_FIRST_RETRY_S, _LAST_RETRY_S = 300.0, 1200.0
 _PER_REPORT = 120
 
 

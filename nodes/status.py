@@ -12,12 +12,12 @@ from wrsn.ndn.faces import BROADCAST, Face
 from wrsn.ndn.names import Name, stem
 from wrsn.ndn.packets import Data, Interest
 from wrsn.protocol.heads import HeadClient
-from wrsn.protocol.messages import LEVEL, QUERIES, ROLL, Level, Round, Status
+from wrsn.protocol.messages import LEVEL, QUERIES, ROLL, Level, Status, Terms
 from wrsn.protocol.timing import Timing
 from wrsn.runtime.agent import Agent
 from wrsn.runtime.device import SensorDevice
 
-_WIDE_ROLL_S = 4 * 86_400.0
+_WIDE_ROLL_S = 16 * 86_400.0
 """How often a head looks beyond its subarea for members that it does not know of."""
 _REST_S = 43_200.0
 """How long an area that ignored a call is taken to be empty."""
@@ -37,7 +37,9 @@ class StatusService:
         """Who answered the last roll call."""
         self._wide_s = -_WIDE_ROLL_S
         self._roll: asyncio.Task[dict[int, Level]] | None = None
-        self._round = Round(-1, -1)
+        self._round = Terms()
+        self._losers: dict[Area, Status] = {}
+        """The children's latest answers that were passed over. No vehicle went there, so they change only slowly."""
         agent.serve(LEVEL, self._on_level)
         agent.serve(ROLL, self._on_level)
         for kind, prefix in QUERIES.items():
@@ -61,40 +63,53 @@ class StatusService:
         area = area_in(interest.name)
         if area not in self._election.led or stem(interest.name)[2:] != area:
             return False
-        if interest.payload:
-            asker = interest.read(Round)
-            if asker.time_us != self._round.time_us:
-                self._round = asker
-            if asker != self._round:
-                self._agent.reply(interest.name, Status((), 0.0, (), to_other=True))
+        terms = interest.read(Terms) if interest.payload else Terms()
+        if terms.round_us >= 0:
+            if terms.round_us != self._round.round_us:
+                self._round = terms
+            if terms != self._round:
+                self._agent.reply(interest.name, Status((), 0.0, (), 0.0, to_other=True))
                 return True
-        self._agent.spawn(self._answer(kind, area, interest.name))
+        self._agent.spawn(self._answer(kind, area, interest.name, terms.reuse_s))
         return True
 
-    async def _answer(self, kind: str, area: Area, name: Name) -> None:
-        self._agent.reply(name, await self._status(kind, area), freshness_s=_FRESH_S)
+    async def _answer(self, kind: str, area: Area, name: Name, reuse_s: float) -> None:
+        self._agent.reply(name, await self._status(kind, area, reuse_s), freshness_s=_FRESH_S)
         if area in self._election.led:
             self._consider_handover()
 
-    async def _status(self, kind: str, area: Area) -> Status:
+    async def _status(self, kind: str, area: Area, reuse_s: float) -> Status:
         if area == self._device.area:
             return await self._subarea_status(kind)
-        asked = [self._agent.spawn(self._child_status(kind, (*area, quarter))) for quarter in QUARTERS]
-        answers = [answer for task in asked if (answer := await task) is not None]
-        listed = [max(answers, key=lambda answer: answer.demand_j)] if kind == "winner" and answers else answers
+        now_s, children = self._device.now_s, [(*area, quarter) for quarter in QUARTERS]
+        kept = self._losers if kind == "winner" else {}
+        answers = {child: kept[child] for child in children if child in kept and now_s - kept[child].since_s < reuse_s}
+        asked = [child for child in children if child not in answers]
+        for child, task in [(child, self._agent.spawn(self._child_status(kind, child, reuse_s))) for child in asked]:
+            if (answer := await task) is not None:
+                answers[child] = answer
+        listed = list(answers.values())
+        if kind == "winner" and answers:
+            winner = max(answers, key=lambda child: answers[child].demand_j)
+            listed = [answers[winner]]
+            self._losers.update(answers)
+            if listed[0].readings:
+                del self._losers[winner]
         return Status(
             tuple(reading for answer in listed for reading in answer.readings),
             sum(answer.demand_j for answer in listed),
-            tuple(sensor for answer in answers for sensor in answer.heard),
+            tuple(sensor for answer in answers.values() for sensor in answer.heard),
+            min((answer.since_s for answer in answers.values()), default=now_s),
         )
 
-    async def _child_status(self, kind: str, child: Area) -> Status | None:
+    async def _child_status(self, kind: str, child: Area, reuse_s: float) -> Status | None:
         if child in self._election.led:
-            return await self._status(kind, child)
+            return await self._status(kind, child, reuse_s)
         if child not in self._election.heads and not await self._client.call(child, _REST_S):
             return None
         lifetime_s = self._timing.answer_s(self._timing.depth(child))
-        answer = await self._client.ask(QUERIES[kind], child, Status, lifetime_s=lifetime_s)
+        terms = Terms(reuse_s) if reuse_s and self._timing.depth(child) else None
+        answer = await self._client.ask(QUERIES[kind], child, Status, terms, lifetime_s=lifetime_s)
         if answer is None and child not in self._election.led:
             self._election.heads.pop(child, None)
         return answer
@@ -105,7 +120,7 @@ class StatusService:
         levels = await self._roll
         listed = [(reading, capacity_j) for reading, capacity_j in levels.values() if kind == "all" or reading.needy]
         demand_j = sum(capacity_j - reading.level_j for reading, capacity_j in listed)
-        return Status(tuple(reading for reading, _ in listed), demand_j, tuple(levels))
+        return Status(tuple(reading for reading, _ in listed), demand_j, tuple(levels), min(each.reading.time_s for each in levels.values()))
 
     async def _call_roll(self) -> dict[int, Level]:
         """Ask the members: narrowly if that has been enough, and widely if somebody is missing."""

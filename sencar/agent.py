@@ -143,12 +143,11 @@ class SenCar(FleetMember[VehicleDevice]):
         states = self.roster.states
         return not any(number < self.device.number and state.vehicle.idle for number, state in states.items())
 
-    def _follow(self, stops: tuple[Stop, ...], planned_s: float, interrupt: bool = False, tell: bool = True) -> None:
+    def _follow(self, stops: tuple[Stop, ...], planned_s: float, interrupt: bool = False) -> None:
         self._routed_s = planned_s
         self._driver.follow(self._unserved(stops), interrupt=interrupt)
         self._has_work.set()
-        if tell:
-            self._tell()
+        self._tell()
 
     def _unserved(self, stops: tuple[Stop, ...]) -> tuple[Stop, ...]:
         """Without the stops that somebody serves or has served since they were planned, or has a prior claim to."""
@@ -182,14 +181,11 @@ class SenCar(FleetMember[VehicleDevice]):
 
     def _tell(self, always: bool = False) -> None:
         """Broadcast its state. A lone vehicle that plans for itself only keeps the base station posted."""
-        self._show()
-        if always or self._in_team:
-            self.push(STATE, self._state(), face=FLEET)
-
-    def _show(self) -> None:
         driver = self._driver
         stops = (driver.serving, *driver.route) if driver.serving else driver.route
         self.device.show(route=[stop.sensor for stop in stops[:50]])
+        if always or self._in_team:
+            self.push(STATE, self._state(), face=FLEET)
 
     def take_state(self, state: State) -> None:
         super().take_state(state)
@@ -205,9 +201,8 @@ class SenCar(FleetMember[VehicleDevice]):
 
     def _on_order(self, interest: Interest, face: Face) -> None:
         order = interest.read(Order)
-        self._follow(order.stops, order.time_s, order.interrupt, tell=False)
-        self._show()
-        self.reply(interest.name, self._state())
+        self._follow(order.stops, order.time_s, order.interrupt)
+        self.reply(interest.name, True)
 
     def _on_survey(self, interest: Interest, face: Face) -> None:
         survey = interest.read(Survey)

@@ -11,7 +11,7 @@ from wrsn.ndn.faces import Face
 from wrsn.ndn.names import stem
 from wrsn.ndn.packets import Interest
 from wrsn.protocol.heads import HeadClient
-from wrsn.protocol.messages import EMERGENCY, HEAD, QUERIES, Readings, Round, Status
+from wrsn.protocol.messages import EMERGENCY, HEAD, QUERIES, Readings, Status, Terms
 from wrsn.runtime.vehicle_device import VehicleDevice
 
 
@@ -68,13 +68,13 @@ class Listener:
 
     async def _query(self, kind: QueryKind, area: Area) -> None:
         device, picture, asked_s = self._device, self._agent.picture, self._device.now_s
-        marker = Round(device.now_us, device.number) if device.network.vehicles > 1 else None
+        terms = Terms(device.settings.protocol.freshness_s if kind == "winner" else 0.0, device.now_us, device.number)
         lifetime_s = self._timing.answer_s(self._timing.depth(area))
-        status = await self._client.ask(QUERIES[kind], area, Status, marker, lifetime_s=lifetime_s)
+        status = await self._client.ask(QUERIES[kind], area, Status, terms, lifetime_s=lifetime_s)
         if status is not None and status.to_other:
             return
-        readings, _, heard, _ = status or Status((), 0.0, ())
-        roll = RollCall(asked_s, area, heard)
+        readings, _, heard, since_s, _ = status or Status((), 0.0, (), asked_s)
+        roll = RollCall(asked_s, since_s, area, heard)
         picture.hear(readings, device.now_s)
         picture.roll_call(roll, device.now_s)
         if self._shares:

@@ -23,6 +23,10 @@ if TYPE_CHECKING:
     from wrsn.ndn.faces import BROADCAST as BROADCAST
     from wrsn.ndn.packets import Data as Data
     from wrsn.ndn.packets import Interest as Interest
+    from wrsn.planning.deploy import Deployment as Deployment
+    from wrsn.planning.deploy import plan_deploy as plan_deploy
+    from wrsn.planning.fleet import FleetPlan as FleetPlan
+    from wrsn.planning.fleet import plan_fleet as plan_fleet
     from wrsn.runtime.agent import Agent as Agent
     from wrsn.runtime.device import SensorDevice as SensorDevice
     from wrsn.runtime.vehicle_device import VehicleDevice as VehicleDevice
@@ -46,6 +50,8 @@ _MODULES = {
         *("Situation", "Stop", "Vehicle", "Wake"),
     ),
     "wrsn.fleet.network": ("Network",),
+    "wrsn.planning.deploy": ("Deployment", "plan_deploy"),
+    "wrsn.planning.fleet": ("FleetPlan", "plan_fleet"),
     "wrsn.scenario.load": ("load_scenario",),
     "wrsn.scenario.schema": ("Scenario",),
 }

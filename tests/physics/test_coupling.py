@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+import wrsn
 from tests.physics.small_fields import fault, running, until
 
 SCRIPT = """
@@ -168,3 +169,16 @@ def test_no_stop_delivers_more_than_the_vehicle_spends_and_the_ledgers_balance(s
         spent_j = car["driving"] + car["delivered"] + car["lost"] + car["radio"]
         assert car["initial"] + car["swapped"] == approx(spent_j + car["final"], rel=1e-9)
         assert car["lost"] >= -1e-9
+
+
+@pytest.mark.slow
+def test_one_multi_hop_vehicle_leaves_far_fewer_dead_than_one_single_node_vehicle():
+    # A fifth of repeaters-500 at the same density, with a vehicle that is five times slower to charge.
+    small = {"field.nodes": 100, "field.radius": 11.2, "traffic.sensing_range": 2.24, "charging.time": "390 min"}
+    small |= {"protocol.status": "ideal", "fleet.tour_limit": "75 h"}
+    single, multi_hop = (
+        wrsn.run("repeaters-500", settings=small | {"charging.mode": mode}, duration="90 d", link="memory", out=None)
+        for mode in ("single", "multi-hop")
+    )
+    print(single.summary["nonfunctional_share"], multi_hop.summary["nonfunctional_share"])
+    assert single.summary["nonfunctional_share"] > max(0.2, 3 * multi_hop.summary["nonfunctional_share"])

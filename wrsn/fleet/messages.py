@@ -10,7 +10,7 @@ STATE = ("fleet", "state")
 NEWS = ("fleet", "news")
 """Readings that the sender has gathered."""
 ORDER = ("fleet", "order")
-"""The base station gives one vehicle a route. The answer is that vehicle's state."""
+"""The base station gives a route to the vehicle whose number, from 1, follows in the name."""
 SURVEY = ("fleet", "survey")
 """The base station has vehicles query the sensors."""
 JOIN = ("fleet", "join")
@@ -39,6 +39,8 @@ class RollCall(NamedTuple):
     """Who in an area answered the query of ``time_s``."""
 
     time_s: float
+    since_s: float
+    """Heads reuse answers, so some of this may be as old as that."""
     area: Area
     heard: tuple[int, ...]
     complete: bool = True

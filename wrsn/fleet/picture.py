@@ -31,9 +31,10 @@ class Picture:
         self.cut_off: dict[int, None] = {}
         self.changes = 0
         """Counts the changes in who is needy or an emergency."""
-        self._missed: dict[int, tuple[float, int]] = {}
-        """The latest roll call that a silent sensor missed, and how many it has missed in a row."""
-        self._heard_s: dict[int, float] = {}
+        self._missed: dict[int, float] = {}
+        """When each silent sensor was first missed."""
+        self._heard: dict[Area, tuple[float, set[int]]] = {}
+        """Each area's latest query, and who has been reported to have answered it."""
         self._beyond_range = {sensor for sensor in range(len(network.names)) if not network.in_reach(sensor)}
 
     def hear(self, readings: Iterable[Reading], now_s: float) -> list[Reading]:
@@ -77,20 +78,21 @@ class Picture:
 
     def roll_call(self, roll: RollCall, now_s: float) -> None:
         """Take in who answered a query. Several vehicles may report the same one."""
-        for sensor in roll.heard:
-            self._heard_s[sensor] = roll.time_s
-        for sensor in [sensor for sensor in self._missed if self._heard_s.get(sensor) == roll.time_s]:
+        known_s, heard = self._heard.get(roll.area, (-1.0, set()))
+        heard = heard.union(roll.heard) if known_s == roll.time_s else set(roll.heard)
+        self._heard[roll.area] = roll.time_s, heard
+        for sensor in [sensor for sensor in self._missed if sensor in heard]:
             del self._missed[sensor]
             self.cut_off.pop(sensor, None)
             self.gone.pop(sensor, None)
             if sensor in self.presumed:
                 self._drop(sensor)
-        for sensor in self.members.get(roll.area, ()) if roll.complete else ():
-            last_s, count = self._missed.get(sensor, (-1.0, 0))
-            if self._heard_s.get(sensor) != roll.time_s and last_s != roll.time_s:
-                self._missed[sensor] = roll.time_s, count + 1
-                if count and sensor not in self.needy and sensor not in self.gone and sensor not in self.cut_off:
-                    self._presume(sensor, now_s)
+        if not roll.complete:
+            return
+        for sensor in [sensor for sensor in self.members.get(roll.area, ()) if sensor not in heard]:
+            again = self._missed.setdefault(sensor, now_s) <= min(roll.since_s, roll.time_s) < now_s
+            if again and sensor not in self.needy and sensor not in self.gone and sensor not in self.cut_off:
+                self._presume(sensor, now_s)
 
     def age(self, now_s: float) -> None:
         """Draw what follows from time alone."""

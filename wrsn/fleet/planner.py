@@ -95,8 +95,8 @@ class Planner:
             return []
         stale_s = protocol.query_interval_s
         if self._idle - was_idle:
-            stale_s = min(stale_s, protocol.poll_interval_s)
-        return [Query(kind)] if self._device.now_s >= self._status_s + stale_s - 1e-6 else []
+            stale_s = min(stale_s, protocol.freshness_s if protocol.status == "netwrap" else protocol.poll_interval_s)
+        return [Query(kind)] if self._device.now_s >= self._status_s + max(stale_s, 1.0) - 1e-6 else []
 
     def _plan(self) -> list[Query]:
         situation = self._situation()

@@ -78,7 +78,7 @@ class Forwarder:
     def on_data(self, data: Data, face: Face) -> None:
         """Data has come in from a neighbour or, on APP, from the node's own producer."""
         now_us = self._link.now_us
-        entries = list(self.pit.satisfy(data.name, now_us))
+        entries = self.pit.satisfy(data.name, now_us)
         if not entries:
             self.drops["unsolicited"] += 1
             return
@@ -137,7 +137,7 @@ class Forwarder:
         entry = self.pit.entries.get(interest.name)
         if entry is None or entry.expiry_us <= now_us or entry.collects:
             entry = Pending(interest, expiry_us, self.strategy.collects(interest.name))
-            self.pit.entries[interest.name] = entry
+            self.pit.insert(entry)
             forward = True
         else:
             # The same face again is a retransmission, which must travel on. A new face waits with the others.

@@ -1,6 +1,6 @@
 """The forwarder's tables. None holds a timer: entries expire when they are next looked at."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from wrsn.ndn.faces import Face
 from wrsn.ndn.names import Name
@@ -18,14 +18,15 @@ class Fib:
 
     def best(self, key: Name, besides: Face) -> Face | None:
         """The shortest way to the longest matching prefix, but never back through ``besides``."""
-        for length in range(len(key), -1, -1):
-            best, fewest = None, 1 << 30
-            for face, hops in self.routes.get(key[:length], {}).items():
-                if hops < fewest and face != besides:
-                    best, fewest = face, hops
-            if best is not None:
+        best, fewest = None, 1 << 30
+        while True:
+            if key in self.routes:
+                for face, hops in self.routes[key].items():
+                    if hops < fewest and face != besides:
+                        best, fewest = face, hops
+            if best is not None or not key:
                 return best
-        return None
+            key = key[:-1]
 
     def forget(self, face: Face) -> None:
         """Remove a neighbour that no longer answers."""
@@ -51,16 +52,28 @@ class Pit:
 
     def __init__(self) -> None:
         self.entries: dict[Name, Pending] = {}
+        self._prefix_lengths: tuple[int, ...] = ()
+        """The lengths of name that have been asked for with CanBePrefix."""
 
-    def satisfy(self, name: Name, now_us: int) -> Iterator[Pending]:
+    def insert(self, entry: Pending) -> None:
+        """Add an entry, in place of any other of its name."""
+        name = entry.interest.name
+        self.entries[name] = entry
+        if entry.interest.can_be_prefix and len(name) not in self._prefix_lengths:
+            self._prefix_lengths += (len(name),)
+
+    def satisfy(self, name: Name, now_us: int) -> list[Pending]:
         """The live entries that Data of this name answers. They leave the table unless they collect."""
-        entries = self.entries
-        for length in range(len(name), 0, -1):
+        entries, found = self.entries, []
+        for length in (len(name), *self._prefix_lengths):
             entry = entries.get(name[:length])
-            if entry is not None and entry.expiry_us > now_us and (entry.interest.can_be_prefix or length == len(name)):
+            if entry is None or entry.expiry_us <= now_us or entry in found:
+                continue
+            if entry.interest.can_be_prefix or length == len(name):
+                found.append(entry)
                 if not entry.collects:
                     del entries[name[:length]]
-                yield entry
+        return found
 
     def purge(self, now_us: int) -> None:
         """Remove what has expired."""

@@ -3,6 +3,7 @@
 import math
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +14,6 @@ Vector = NDArray[np.float64]
 
 EPSILON_J = 1e-9
 """A level this close to a mark has reached it."""
-
-
-def _view(column: "array[float]") -> Vector:
-    return np.frombuffer(column)
 
 
 class Batteries:
@@ -56,6 +53,9 @@ class Batteries:
         """What frames may cost before the floor could be reached within this slot."""
         self._due_us = [-1] * len(capacity_j)
         self._slot_end_us = 0
+        columns = {name.lstrip("_"): each for name, each in vars(self).items() if isinstance(each, array)}
+        self._view = SimpleNamespace(**{name: np.frombuffer(each) for name, each in columns.items()})
+        """The same columns as numpy vectors."""
         self._next_slot()
 
     def level_j(self, sensor: int) -> float:
@@ -84,15 +84,15 @@ class Batteries:
         gained_j, used_j = self._unsettled()
         return {
             "initial": np.array(self.initial_j),
-            "delivered": _view(self.delivered_j) + gained_j,
-            "injected": _view(self.injected_j).copy(),
-            "consumed": _view(self.consumed_j) + used_j,
-            "final": _view(self._level_j) + gained_j - used_j,
+            "delivered": self._view.delivered_j + gained_j,
+            "injected": self._view.injected_j.copy(),
+            "consumed": self._view.consumed_j + used_j,
+            "final": self._view.level_j + gained_j - used_j,
         }
 
     def all_frames_j(self) -> Vector:
         """What each sensor has paid for frames."""
-        return _view(self.frames_j) + _view(self._unbooked_j)
+        return np.asarray(self._view.frames_j + self._view.unbooked_j)
 
     def pay(self, sensors: Iterable[int], price_j: float) -> None:
         """Take the price of a frame from each."""
@@ -118,13 +118,15 @@ class Batteries:
         """Book what has happened up to now, and return the level."""
         now_us, level_j, frames_j = self._timeline.now_us, self._level_j[sensor], self._unbooked_j[sensor]
         elapsed_s = (now_us - self._since_us[sensor]) * 1e-6
+        if not elapsed_s and not frames_j:
+            return level_j
         gained_j = self.inflow_w[sensor] * elapsed_s
         # Crossings are rounded up to a microsecond, and a last frame may cost more than is left: hence the limits.
         used_j = min(self.drain_w[sensor] * elapsed_s + frames_j, level_j + gained_j)
         gained_j = min(gained_j, self.capacity_j[sensor] - level_j + used_j)
         self.delivered_j[sensor] += gained_j
         self.consumed_j[sensor] += used_j
-        self.frames_j[sensor] += frames_j
+        self.frames_j[sensor] += min(frames_j, used_j)
         self._unbooked_j[sensor], self._since_us[sensor] = 0.0, now_us
         level_j = self._level_j[sensor] = level_j + gained_j - used_j
         return level_j
@@ -154,26 +156,28 @@ class Batteries:
 
     def _unsettled(self) -> tuple[Vector, Vector]:
         """What :meth:`settle` would book as gained and as used, for all sensors at once."""
-        elapsed_s, level_j = (self._timeline.now_us - _view(self._since_us)) * 1e-6, _view(self._level_j)
-        gained_j = _view(self.inflow_w) * elapsed_s
-        used_j = np.minimum(_view(self.drain_w) * elapsed_s + _view(self._unbooked_j), level_j + gained_j)
-        return np.minimum(gained_j, _view(self.capacity_j) - level_j + used_j), used_j
+        view = self._view
+        elapsed_s = (self._timeline.now_us - view.since_us) * 1e-6
+        gained_j = view.inflow_w * elapsed_s
+        used_j = np.minimum(view.drain_w * elapsed_s + view.unbooked_j, view.level_j + gained_j)
+        return np.minimum(gained_j, view.capacity_j - view.level_j + used_j), used_j
 
     def _next_slot(self) -> None:
+        view = self._view
         gained_j, used_j = self._unsettled()
-        level_j = _view(self._level_j)
-        level_j[:] = level_j + gained_j - used_j
-        _view(self.delivered_j)[:] += gained_j
-        _view(self.consumed_j)[:] += used_j
-        _view(self.frames_j)[:] += _view(self._unbooked_j)
-        _view(self._unbooked_j)[:] = 0.0
-        _view(self._since_us)[:] = self._timeline.now_us
+        view.level_j += gained_j
+        view.level_j -= used_j
+        view.delivered_j += gained_j
+        view.consumed_j += used_j
+        view.frames_j += view.unbooked_j
+        view.unbooked_j.fill(0.0)
+        view.since_us.fill(self._timeline.now_us)
         self._slot_end_us += self._slot_us
         self._timeline.at(self._slot_end_us, self._next_slot)
 
-        random_w = _view(self._random_w)[:] = next(self._drains_w)
-        drain_w = (random_w + _view(self.traffic_w)) * _view(self.factor) * _view(self.working)
-        _view(self.drain_w)[:], _view(self._net_w)[:] = drain_w, _view(self.inflow_w) - drain_w
-        slack_j = _view(self._slack_j)[:] = level_j - drain_w * (self._slot_us * 1e-6) - _view(self.floor_j)
-        for sensor in np.flatnonzero((slack_j <= EPSILON_J) | (_view(self.inflow_w) > 0)).tolist():
+        view.random_w[:] = next(self._drains_w)
+        np.multiply((view.random_w + view.traffic_w) * view.factor, view.working, out=view.drain_w)
+        np.subtract(view.inflow_w, view.drain_w, out=view.net_w)
+        np.subtract(view.level_j - view.drain_w * (self._slot_us * 1e-6), view.floor_j, out=view.slack_j)
+        for sensor in ((view.slack_j <= EPSILON_J) | (view.inflow_w > 0)).nonzero()[0].tolist():
             self._check(sensor)

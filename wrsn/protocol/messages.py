@@ -48,6 +48,8 @@ class Announcement(NamedTuple):
     bid: Bid
     contest: bool
     """Whether the heads of the sibling areas are to bid for the parent."""
+    support: int
+    """How many heads it knows in the areas below."""
 
 
 class Appointment(NamedTuple):
@@ -71,11 +73,14 @@ class Hello(NamedTuple):
     heads: tuple[KnownHead, ...]
 
 
-class Round(NamedTuple):
-    """Marks the queries that several vehicles send at one instant. A proxy answers only the first to arrive."""
+class Terms(NamedTuple):
+    """The parameters of a query. One without them is answered afresh."""
 
-    time_us: int
-    vehicle: int
+    reuse_s: float = 0.0
+    """A head may reuse answers of this age, except the one that it last named the winner."""
+    round_us: int = -1
+    """Marks the queries that several vehicles send at one instant. A proxy answers only the first to arrive."""
+    vehicle: int = -1
 
 
 class Status(NamedTuple):
@@ -86,6 +91,8 @@ class Status(NamedTuple):
     """What the listed sensors lack of a full battery."""
     heard: tuple[int, ...]
     """Everybody who answered the roll call. Whoever has the map can tell from it who has fallen silent."""
+    since_s: float
+    """The time of the oldest roll call that went into it."""
     to_other: bool = False
     """The status went to a vehicle with fewer hops."""
 

@@ -31,7 +31,7 @@ class Agent(Generic[D]):
         assert isinstance(loop, VirtualLoop)
         self.loop = loop
         self._handlers: dict[Name, Handler] = {}
-        self._longest_prefix = 0
+        self._prefix_lengths: list[int] = []
 
     async def run(self) -> None:
         """The agent's main task. Handlers go on working after it returns."""
@@ -57,7 +57,7 @@ class Agent(Generic[D]):
         """Show ``handler`` each Interest under ``prefix``. It returns True if the Interest is to go no further."""
         name = _name(prefix)
         self._handlers[name] = handler
-        self._longest_prefix = max(self._longest_prefix, len(name))
+        self._prefix_lengths = sorted({len(name), *self._prefix_lengths}, reverse=True)
 
     def reply(self, name: Name, value: object, *, freshness_s: float = 0.0) -> None:
         """Answer the pending Interests for ``name``. A long answer is segmented."""
@@ -121,7 +121,7 @@ class Agent(Generic[D]):
         )
 
     def _offer(self, interest: Interest, face: Face) -> bool:
-        for length in range(self._longest_prefix, -1, -1):
+        for length in self._prefix_lengths:
             handler = self._handlers.get(interest.name[:length])
             if handler is not None:
                 self.loop.enter()

@@ -14,12 +14,11 @@ from wrsn.ndn.names import format_name
 from wrsn.ndn.packets import Data, Interest, decode
 from wrsn.ndn.tlv import MalformedPacket
 from wrsn.runtime.agent import Agent
-from wrsn.runtime.device import Chassis, Device, FleetDevice, SensorDevice
+from wrsn.runtime.device import Chassis
 from wrsn.runtime.loop import NEVER, VirtualLoop
-from wrsn.runtime.plugins import agent_classes, describe
+from wrsn.runtime.plugins import agent_classes, describe, device_type
 from wrsn.runtime.snapshot import snapshot
 from wrsn.runtime.steps import Delivery, Outcome, Step
-from wrsn.runtime.vehicle_device import VehicleDevice
 from wrsn.scenario.field import Field
 from wrsn.scenario.schema import Scenario
 
@@ -110,9 +109,7 @@ class Host:
             agent.on_signal(kind, *arguments)
 
     def _boot(self, number: int, boots: int, level_j: float, drain_w: float, setup: Iterable[Sequence[Any]]) -> None:
-        field = self._field
-        kind = SensorDevice if number in field.sensors else VehicleDevice if number in field.vehicles else FleetDevice
-        device: Device = kind(self._chassis, number, boots)
+        device = device_type(self._field, number)(self._chassis, number, boots)
         device.level_j, device.drain_w = level_j, drain_w
         for signal in setup:
             device.signal(*signal)

@@ -10,12 +10,14 @@ from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from wrsn.errors import InputError
 from wrsn.fleet.interface import Scheduler
 from wrsn.fleet.network import Network
 from wrsn.runtime.agent import Agent
+from wrsn.runtime.device import Device, FleetDevice, SensorDevice
+from wrsn.runtime.vehicle_device import VehicleDevice
 from wrsn.scenario.field import Field
 from wrsn.scenario.schema import Scenario
 from wrsn.scenario.targets import resolve
@@ -36,7 +38,24 @@ def agent_classes(scenario: Scenario, field: Field) -> list[type[Agent[Any]]]:
     for target, reference in agents.only.items():
         for agent in resolve(field, target):
             classes[agent] = load(reference, f"only.{target}")
+    for agent, cls in enumerate(classes):
+        written_for = _device_type(cls)
+        if not issubclass(device_type(field, agent), written_for):
+            cause = f"{cls.__name__} runs on a {written_for.__name__}, which {field.names[agent]} does not have"
+            raise InputError(cause, scenario.name, "agents")
     return classes
+
+
+def device_type(field: Field, agent: int) -> type[Device]:
+    """The hardware that an agent has."""
+    return SensorDevice if agent in field.sensors else VehicleDevice if agent in field.vehicles else FleetDevice
+
+
+@cache
+def _device_type(cls: type) -> type:
+    """The X of a class that derives from ``Agent[X]``."""
+    arguments = (each for base in cls.__mro__ for alias in vars(base).get("__orig_bases__", ()) for each in get_args(alias))
+    return next((each for each in arguments if isinstance(each, type) and issubclass(each, Device)), Device)
 
 
 def scheduler_class(reference: str, file: str | None = None) -> type[Scheduler]:
