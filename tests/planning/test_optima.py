@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sencar.schedulers.exact import capacitated_routing, orienteering
+from wrsn.planning.optima import capacitated_routing, orienteering
 from tests.sencar.schedulers.cases import network, reading, vehicle
 
 
