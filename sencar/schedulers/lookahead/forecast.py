@@ -1,0 +1,74 @@
+"""What each sensor holds and drains, from the readings so far."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sencar.schedulers.tours import Floats
+from wrsn.fleet.interface import Reading, Situation
+from wrsn.fleet.network import Network
+
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+TINY_W = 1e-12
+"""Stands in for no drain, so that every lifetime is a finite number."""
+SURGE = 3.0
+"""A drain of this many times the usual is taken to pass."""
+_MEMORY_S = 14 * 86_400.0
+
+
+class Forecast:
+    """One column for each quantity, indexed by sensor.
+
+    The usual drain, on which the fleet's load is judged, is a running mean of the fall between readings, so it includes
+    what the radio costs. Deadlines go by the usual or the reported drain, whichever is greater.
+    """
+
+    def __init__(self, network: Network) -> None:
+        count = len(network.names)
+        self.capacity_j = np.array(network.capacity_j, dtype=float)
+        self.known: Mask = np.zeros(count, dtype=bool)
+        self.usual_w, self.drain_w = np.full(count, TINY_W), np.full(count, TINY_W)
+        self.error = 0.0
+        """The most that a reading has fallen short of its forecast, as a share of capacity, since this was reset."""
+        self._time_s, self._level_j, self._watched_s = np.zeros(count), np.zeros(count), np.zeros(count)
+        self._readings: dict[int, Reading] = {}
+        self._charged: set[int] = set()
+
+    def update(self, situation: Situation) -> list[int]:
+        """Take in the new readings, and return their sensors."""
+        readings, seen = situation.readings, self._readings
+        news = [reading for sensor, reading in readings.items() if seen.get(sensor) is not reading]
+        mean_w = float(self.usual_w.mean()) if news else 0.0
+        for reading in news:
+            self._learn(reading, mean_w)
+        if len(seen) > len(readings):
+            for sensor in [sensor for sensor in seen if sensor not in readings]:
+                del seen[sensor]
+                self.known[sensor] = False
+        self._charged.update(sensor for car in situation.vehicles if car.serving for sensor in car.serving.sensors)
+        return [reading.sensor for reading in news]
+
+    def level_j(self, sensors: Indices, time_s: float | Floats) -> Floats:
+        """The levels to expect. Below zero, they tell how long a sensor has been empty."""
+        return self._level_j[sensors] - self.drain_w[sensors] * (time_s - self._time_s[sensors])
+
+    def reaches_s(self, sensors: Indices, share: float) -> Floats:
+        """When the sensors are down to ``share`` of their capacity."""
+        above_j = self._level_j[sensors] - share * self.capacity_j[sensors]
+        return self._time_s[sensors] + above_j / self.drain_w[sensors]
+
+    def _learn(self, reading: Reading, mean_w: float) -> None:
+        sensor, before = reading.sensor, self._readings.get(reading.sensor)
+        usual_w = float(self.usual_w[sensor])
+        if before is None:
+            usual_w = reading.drain_w
+        elif sensor not in self._charged and 0 < reading.level_j <= before.level_j and reading.time_s > before.time_s:
+            span_s, used_j = reading.time_s - before.time_s, before.level_j - reading.level_j
+            self.error = max(self.error, (used_j - self.drain_w[sensor] * span_s) / self.capacity_j[sensor])
+            watched_s = self._watched_s[sensor] = min(self._watched_s[sensor], _MEMORY_S) + span_s
+            usual_w += (min(used_j / span_s, SURGE * max(usual_w, mean_w)) - usual_w) * span_s / watched_s
+        self._charged.discard(sensor)
+        self._readings[sensor], self.known[sensor] = reading, True
+        self._time_s[sensor], self._level_j[sensor] = reading.time_s, reading.level_j
+        self.usual_w[sensor], self.drain_w[sensor] = max(usual_w, TINY_W), max(usual_w, reading.drain_w, TINY_W)

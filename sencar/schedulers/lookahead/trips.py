@@ -1,0 +1,187 @@
+"""The next trip of a vehicle, by deadline: those who cannot wait, and those who are cheap to serve on the way."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sencar.schedulers.lookahead.forecast import Floats, Indices, Mask
+from sencar.schedulers.lookahead.strategy import Strategy
+from wrsn.fleet.interface import Vehicle
+
+MAX_STOPS = 25
+"""Routes stay short: they travel in every message of a vehicle, and forecasts age."""
+K = {"span": 0.4, "lead": 0.5, "force": 1.5, "ripe": 0.5, "prize": 1.0}
+
+
+class Trip(NamedTuple):
+    """Groups in the order of their visits."""
+
+    groups: list[int]
+    swap_first: bool = False
+    rise: float = 1.0
+    """The most that a stop adds, as a share of capacity."""
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The fleet's position as one vehicle is given work."""
+
+    strategy: Strategy
+    vehicle: Vehicle
+    free: Mask
+    """The groups that no other vehicle has on its route."""
+    vehicles: int
+    committed_s: float
+    """The work that the other vehicles will still have ahead of them."""
+
+    def turns_s(self, work_s: Floats) -> Floats:
+        """When each of these jobs ends, if the fleet does them in order and without a break."""
+        return self.vehicle.free_s + (self.committed_s + np.cumsum(work_s)) / self.vehicles
+
+
+def by_deadline(outlook: Outlook, among: Mask, low: float) -> Trip | float:
+    """A trip that keeps the groups ``among`` above the share ``low``, or how many seconds it can be put off."""
+    strategy, now_s = outlook.strategy, outlook.vehicle.free_s
+    groups, top = strategy.groups, strategy.band.top
+    network = groups.network
+    hop_s, full_s = strategy.hop_m / network.speed_m_per_s, network.curve.full_s
+    span_s = min(max(K["span"] * strategy.period_s, 2 * full_s), MAX_STOPS * full_s / 2, network.tour_limit_s)
+    if strategy.trips:
+        span_s = min(span_s, 2 * full_s)
+
+    life_s = (top - low) / groups.usual_rate()
+    due_s = np.where(outlook.free, groups.reaches_s(low), now_s + life_s)
+    queue = np.flatnonzero(among)
+    queue = queue[np.argsort(due_s[queue], kind="stable")]
+    work_s = groups.cost_at(np.maximum(due_s, now_s), top)[0] + 0.6 * hop_s
+    # Those served before a deadline come due again: from its own deadline on, each takes a steady share of the fleet.
+    ahead_s, share = np.maximum(due_s[queue] - now_s, 0.0), (work_s / life_s)[queue]
+    again_s = np.diff(ahead_s, prepend=0.0) * np.minimum(np.cumsum(share) - share, 0.98 * outlook.vehicles)
+    slack_s = due_s[queue] - outlook.turns_s(work_s[queue] + again_s) + work_s[queue] / outlook.vehicles
+    lead_s = K["lead"] * span_s
+    tight = np.flatnonzero(slack_s <= lead_s + 1.0)
+    if not len(tight):
+        return float(slack_s.min(initial=math.inf)) - lead_s
+    pressing = queue[: tight[-1] + 1]
+    forced = queue[due_s[queue] < now_s + K["force"] * span_s]
+    return _Builder(outlook, due_s, span_s).build(forced, pressing) or full_s / 4
+
+
+class _Builder:
+    """Cheapest insertion under deadlines."""
+
+    def __init__(self, outlook: Outlook, due_s: Floats, span_s: float) -> None:
+        self._outlook, self._due_s, self._span_s = outlook, due_s, span_s
+        self._groups, self._network = outlook.strategy.groups, outlook.strategy.groups.network
+        groups, vehicle = self._groups, outlook.vehicle
+        self._top, self._start_s, self._energy_j = outlook.strategy.band.top, vehicle.free_s, vehicle.energy_j
+        self._seconds, self._joules = groups.cost_at(np.clip(due_s, 0, span_s / 2 + vehicle.free_s), self._top)
+        self._path: list[int] = []
+        self._rows_m = [groups.distances_m(vehicle.position)]
+        """The distances to every group from the start, and from each stop of the path."""
+        self._empty_s = groups.reaches_s(0.0)
+        self._open = outlook.free.copy()
+        if not self._network.revivable:
+            self._open &= self._empty_s > self._start_s + self._rows_m[0] / self._network.speed_m_per_s
+        self._closed = math.isfinite(self._network.tour_limit_s)
+
+    def build(self, forced: Indices, pressing: Indices) -> Trip | None:
+        """Take ``forced`` in order. Fill up from ``pressing``, and with whoever is worth the detour."""
+        forced, pressing = forced[self._open[forced]], pressing[self._open[pressing]]
+        if not len(pressing):
+            return None
+        rise = self._ration(forced)
+        swap_first = self._swap_for(int(pressing[0]))
+        for group in forced.tolist():
+            if not self._insert(group, must=True):
+                return Trip(self._path, swap_first, rise)
+        band, hop_m = self._outlook.strategy.band, self._outlook.strategy.hop_m
+        used = (band.top - self._groups.level(self._start_s)) / (band.top - band.low)
+        # A visit now saves the share of a later one that the battery has been used.
+        worth_m = K["prize"] * hop_m * (np.minimum(used, 1.0) - K["ripe"]) / (1 - K["ripe"])
+        wanted = np.zeros(len(used), dtype=bool)
+        wanted[pressing] = used[pressing] >= min(K["ripe"], 0.8 * used[pressing].max())
+        if self._outlook.strategy.trips:
+            self._open &= wanted
+        for _ in range(MAX_STOPS):
+            gain_m = worth_m - self._detours_m().min(axis=0)
+            choice = np.flatnonzero(self._open & (wanted | (gain_m > 0)))
+            if not len(choice) or self._arrivals_s(self._path)[1] >= self._start_s + self._span_s:
+                break
+            self._insert(int(choice[gain_m[choice].argmax()]), must=not self._path)
+        return Trip(self._path, swap_first, rise) if self._path else None
+
+    def _ration(self, forced: Indices) -> float:
+        """Shorten the stops if that lets the fleet reach more sensors before they are empty."""
+        network, outlook = self._network, self._outlook
+        hop_s, full_s = outlook.strategy.hop_m / network.speed_m_per_s, network.curve.full_s
+        forced = forced[np.argsort(self._empty_s[forced], kind="stable")]
+
+        def late(rise: float) -> int:
+            work_s = np.minimum(self._seconds[forced], rise * full_s) + hop_s
+            return int(np.sum(outlook.turns_s(work_s) - work_s / outlook.vehicles > self._empty_s[forced]))
+
+        rise = min((each for each in (1.0, 0.5, 0.25, 0.125) if each == 1 or each * full_s > 5 * hop_s), key=late)
+        if rise < 1:
+            self._seconds, self._due_s = np.minimum(self._seconds, rise * full_s), self._empty_s
+            self._span_s = min(self._span_s, full_s)
+        return rise
+
+    def _swap_for(self, group: int) -> bool:
+        """Start from the base station if the battery would not last for the first stop."""
+        network, groups = self._network, self._groups
+        needed_j = self._joules[group] + (self._rows_m[0][group] + groups.home_m[group]) * network.move_cost_j_per_m
+        if self._energy_j >= min(1.05 * needed_j, 0.99 * network.battery_j):
+            return False
+        self._start_s += network.drive_s(self._outlook.vehicle.position, network.base) + network.swap_time_s
+        self._energy_j, self._rows_m = network.battery_j, [groups.home_m]
+        return True
+
+    def _detours_m(self) -> Floats:
+        """What each group (columns) adds to the drive if it comes after the start or after each stop (rows)."""
+        rows_m = np.array(self._rows_m)
+        legs_m = rows_m[np.arange(len(self._path)), self._path]
+        detours_m = rows_m.copy()
+        detours_m[:-1] += rows_m[1:] - legs_m[:, None]
+        # An open trip is followed by another, which is taken to begin near the base station.
+        last_m = self._groups.home_m[self._path[-1]] if self._path else 0.0
+        detours_m[-1] += self._groups.home_m - last_m
+        return detours_m
+
+    def _arrivals_s(self, path: list[int]) -> tuple[Floats, float]:
+        """When the vehicle reaches each stop of its path, and when it is done."""
+        legs_m = np.array([row_m[group] for row_m, group in zip(self._rows_m, path, strict=False)])
+        ends_s = self._start_s + np.cumsum(legs_m / self._network.speed_m_per_s + self._seconds[path])
+        return ends_s - self._seconds[path], float(ends_s[-1]) if path else self._start_s
+
+    def _insert(self, group: int, *, must: bool) -> bool:
+        """Add a group where it costs least and makes nobody late. One that must be served goes last if need be."""
+        network, groups, path = self._network, self._groups, self._path
+        self._open[group] = False
+        arrivals_s, end_s = self._arrivals_s(path)
+        detours_m = self._detours_m()[:, group]
+        leaving_s = np.append(self._start_s, arrivals_s + self._seconds[path])
+        reached_s = leaving_s + np.array([row_m[group] for row_m in self._rows_m]) / network.speed_m_per_s
+        spare_s = np.append(np.minimum.accumulate((self._due_s[path] - arrivals_s)[::-1])[::-1], math.inf)
+        added_s = detours_m / network.speed_m_per_s + self._seconds[group]
+        timely = (reached_s <= self._due_s[group]) & (added_s <= spare_s)
+        if not timely.any() and not must:
+            return False
+        place = int(np.where(timely, detours_m, math.inf).argmin()) if timely.any() else len(path)
+        if path:
+            home_m = groups.home_m[path[-1]]
+            driven_m = (end_s - self._start_s - self._seconds[path].sum()) * network.speed_m_per_s + home_m
+            spent_j = self._joules[[*path, group]].sum() + (driven_m + detours_m[place]) * network.move_cost_j_per_m
+            back_s = end_s + added_s[place] + home_m / network.speed_m_per_s
+            if (
+                len(path) >= MAX_STOPS
+                or end_s >= self._start_s + self._span_s
+                or spent_j > 0.99 * self._energy_j
+                or back_s > self._start_s + network.tour_limit_s
+            ):
+                return False
+        path.insert(place, group)
+        self._rows_m.insert(place + 1, groups.distances_m(groups.places[group]))
+        return True
