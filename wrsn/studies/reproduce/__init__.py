@@ -1,0 +1,1 @@
+"""``wrsn reproduce``: the claims of five publications, checked against this emulator."""

@@ -1,0 +1,195 @@
+"""Yang and Wang, "Wireless Rechargeable Sensor Networks", Chapter 5."""
+
+from collections.abc import Iterator, Mapping
+from statistics import fmean
+
+from wrsn.fleet.network import Network
+from wrsn.scenario.field import build_field
+from wrsn.scenario.schema import Scenario
+from wrsn.studies.reproduce.cases import Case, Form, Measure, Numbers
+from wrsn.studies.reproduce.measures import (
+    energy_chart,
+    excess,
+    no_surplus,
+    nonfunctional,
+    peak,
+    planned_fleet,
+    surplus_kj,
+)
+from wrsn.studies.reproduce.study import Chart, Claim, Reason, Study
+from wrsn.studies.reproduce.verdicts import about, above, at_most, below, between, hardly_any
+from wrsn.studies.reproduce.yardsticks import FLEET_SCHEDULERS, routing_ratios
+
+_SIZES = (1, 2, 3, 4, 5)
+_QUICK = {"adaptive": (1, 2, 5), "weighted-sum": (1, 5), "static": (1,)}
+_QUICK_SMALL = {"adaptive": (1, 5), "weighted-sum": (1,), "static": (1,)}
+
+Fleets = Mapping[tuple[str, int], Case]
+"""By scheduler and number of vehicles."""
+
+
+def study(form: Form) -> Study:
+    """The book gives a number of seeds only for Fig. 5.2."""
+    seeds, days, small_days = form.count(2, 10), form.pick(30, 120), form.pick(10, 120)
+    base = Case("fleet-500", ("protocol.status=ideal", f"duration={days}d"), seeds)
+    stated = _fleets(form, base, _QUICK)
+    stated |= {("adaptive", size): stated["adaptive", size].with_trace() for size in (1, 5)}
+    small = _fleets(form, base.but("battery.capacity=1kJ", f"duration={small_days}d"), _QUICK_SMALL)
+    battery = Reason(
+        "With the stated battery of 3.37 kJ, one vehicle can almost carry the field, and a few leave no sensor waiting "
+        "for long. The book's outages need much more work for each vehicle, as with a battery near 1 kJ.",
+        "Peak of nonfunctional sensors at 1 kJ, weighted-sum, 1 vehicle (%)",
+        above(20),
+        peak(small["weighted-sum", 1]),
+    )
+    return Study(
+        'Yang and Wang, "Wireless Rechargeable Sensor Networks"',
+        f"Runs with ideal status last {days} days of the book's 120, at {seeds} seeds. Those with a 1 kJ battery, which "
+        f"is not the book's, last {small_days}. Sensing data are flows. 'At equilibrium' is the second half of a run. "
+        "The book gives no fleet for Figs. 5.2, 5.6 and 5.10, so we take one vehicle, and for Fig. 5.2 lifetimes of "
+        "15 to 100 h. The first ring's threshold is 50%, and charging is linear.",
+        [
+            *_optimum(form),
+            *_failures(stated, small, battery),
+            *_energy(stated, days),
+            *_service(stated, battery),
+            *_overhead(form),
+            *_driving(stated),
+            *_static(form, stated, battery),
+        ],
+        [
+            "Table 4.2 repeats NETWRAP's Table I, which the study netwrap covers.",
+            "Fig. 5.1 fits a maker's charge curve, and the text does not give the fit.",
+            "Figs. 4.2 to 4.6 show one field whose positions are not given. The other figures and tables before "
+            "Chapter 5 are diagrams, worked examples and algorithms.",
+            "Fig. 5.5 is checked by its highest values, not place by place.",
+        ],
+    )
+
+
+def distances_over_optimum(scenario: Scenario, shortest_h: float, longest_h: float) -> Numbers:
+    """One case of Fig. 5.2."""
+    ratios = routing_ratios(Network.of(scenario, build_field(scenario)), scenario.seed, 1, (shortest_h, longest_h))
+    return {name: ratios.get(name) for name in FLEET_SCHEDULERS}
+
+
+def flood_price(scenario: Scenario) -> Numbers:
+    """What a sensor pays on average when everybody repeats one broadcast."""
+    neighbours = fmean(map(len, build_field(scenario).neighbours))
+    return {"mj": 1000 * (scenario.radio.send_j + neighbours * scenario.radio.receive_j)}
+
+
+def _fleets(form: Form, base: Case, quick: Mapping[str, tuple[int, ...]]) -> dict[tuple[str, int], Case]:
+    return {
+        (name, size): base.but(f"fleet.scheduler={name}", f"fleet.vehicles={size}", when=form.full or size in sizes)
+        for name, sizes in quick.items()
+        for size in _SIZES
+    }
+
+
+def _by_size(name: str, title: str, metric: str, values: Mapping[tuple[str, int], Measure], *, shown: bool = False) -> Chart:
+    series = {scheduler: [values[scheduler, size] for size in _SIZES] for scheduler in _QUICK}
+    return Chart(name, title, "Vehicles", metric, _SIZES, series, shown)
+
+
+def _optimum(form: Form) -> Iterator[Claim | Chart]:
+    case = Case("fleet-500", (), form.count(30, 100))
+    loose, tight = (case.calculate(distances_over_optimum, *hours) for hours in ((15, 100), (1, 15)))
+    deadlines = Reason(
+        "The book does not give the lifetimes of these cases. Where no deadline binds, weighted-sum can choose the "
+        "nearest sensor every time. It falls behind only where deadlines bind.",
+        "Weighted-sum above adaptive, with lifetimes of 1 to 15 h (%)",
+        above(0),
+        excess(tight["weighted-sum"], tight["adaptive"]),
+    )
+    yield Claim("Fig. 5.2", "Adaptive above the optimum (%)", about(5, 1), (loose["adaptive"] - 1) * 100)
+    ours = excess(loose["weighted-sum"], loose["adaptive"])
+    yield Claim("Fig. 5.2", "Weighted-sum above adaptive (%)", about(10), ours, deadlines)
+    series = {name: [loose[name], tight[name]] for name in FLEET_SCHEDULERS}
+    lifetimes = ["lifetimes 15 to 100 h", "lifetimes 1 to 15 h"]
+    yield Chart("fig-5-2", "Fig. 5.2: against the optimum", "", "Distance over the optimum", lifetimes, series)
+
+
+def _failures(stated: Fleets, small: Fleets, battery: Reason) -> Iterator[Claim | Chart]:
+    for size in (1, 2, 3):
+        text = f"Peak nonfunctional, weighted-sum, fleet of {size} (%)"
+        yield Claim("Fig. 5.3", text, above(20), peak(stated["weighted-sum", size]), battery)
+    for size, band in ((2, at_most(10)), (3, at_most(10)), (5, hardly_any())):
+        text = f"Nonfunctional at equilibrium, adaptive, fleet of {size} (%)"
+        yield Claim("Fig. 5.3", text, band, nonfunctional(stated["adaptive", size]))
+    for name, capacity, fleets in (("fig-5-3", "3.37 kJ", stated), ("fig-5-3-small-battery", "1 kJ", small)):
+        shares = {key: nonfunctional(case) for key, case in fleets.items()}
+        title = f"Figs. 5.3 and 5.9, battery of {capacity}"
+        yield _by_size(name, title, "Nonfunctional at equilibrium (%)", shares, shown=True)
+
+
+def _energy(stated: Fleets, days: int) -> Iterator[Claim | Chart]:
+    one, five = stated["adaptive", 1], stated["adaptive", 5]
+    demand = Reason(
+        "Vehicles can put back only what sensors use. Five deliver five times as much as one only if the field needs "
+        "all five.",
+        "Vehicles that the field's drain keeps charging",
+        below(5),
+        one.calculate(planned_fleet)["balance.charging"],
+    )
+    ratio = five["energy_j.delivered"] / one["energy_j.delivered"]
+    yield Claim("Fig. 5.4", "Energy delivered by five vehicles over that by one", about(5), ratio, demand)
+    yield Claim("Fig. 5.4", "Delivered less consumed, fleet of 1 (kJ)", below(0), surplus_kj(one))
+    yield Claim("Fig. 5.4", "Delivered less consumed, fleet of 5 (kJ)", above(0), surplus_kj(five), no_surplus(five))
+    yield energy_chart("fig-5-4", "Fig. 5.4: energy under adaptive", days, {"1 vehicle": one, "5 vehicles": five})
+
+
+def _service(stated: Fleets, battery: Reason) -> Iterator[Claim | Chart]:
+    for name, published in (("adaptive", 0.6), ("weighted-sum", 3.28)):
+        worst = stated[name, 5]["downtime.worst_share"] * 100
+        yield Claim("Fig. 5.5", f"Worst sensor's downtime, {name}, fleet of 5 (%)", about(published), worst, battery)
+    delays = {key: case["data.latency_s"] for key, case in stated.items()}
+    saved = excess(delays["adaptive", 1], delays["weighted-sum", 1]) * -1
+    yield Claim("Fig. 5.6", "Data delay that adaptive saves on weighted-sum (%)", about(45), saved)
+    yield _by_size("fig-5-6", "Fig. 5.6: data delay", "Mean delay (s)", delays)
+
+
+def _overhead(form: Form) -> Iterator[Claim | Chart]:
+    def used_mj(size: int, days: int) -> Measure:
+        case = Case("fleet-500", (f"fleet.vehicles={size}", f"duration={days}d"), form.count(2, 3))
+        case = case.but(when=form.full or size == 2)
+        return case["overhead.energy_j"] / case["nodes"] * 1000
+
+    days = form.pick(2, 120)
+    daily = {size: (used_mj(size, days) - used_mj(size, 1)) / (days - 1) for size in (1, 2, 3, 4)}
+    floods = Reason(
+        "At 2 mJ a packet, 10 mJ is five packets sent or heard. Every neighbour pays for a broadcast, so one flood "
+        "costs more than that, and an election or a status query takes a flood at each of three levels.",
+        "What one flood costs a sensor (mJ)",
+        above(10),
+        Case("fleet-500", (), form.count(2, 3)).calculate(flood_price)["mj"],
+    )
+    yield Claim("Fig. 5.7", "Control energy of the first day (mJ a sensor)", between(40, 60), used_mj(2, 1), floods)
+    yield Claim("Fig. 5.7", f"Control energy after it, to day {days} (mJ a sensor and day)", about(10), daily[2], floods)
+    yield Claim("Fig. 5.7", "The same, fleet of 1 less fleet of 4", above(0), daily[1] - daily[4])
+    yield Chart("fig-5-7", "Fig. 5.7: overhead", "Vehicles", "mJ a sensor and day", list(daily), {"": [*daily.values()]})
+
+
+def _driving(stated: Fleets) -> Iterator[Claim | Chart]:
+    def moving_kj(case: Case, size: int) -> Measure:
+        return case["distance_m"] * case.measure(lambda run: run.scenario.fleet.move_cost_j_per_m) / size / 1000
+
+    costs = {(name, size): moving_kj(case, size) for (name, size), case in stated.items()}
+    for size in _SIZES:
+        ours = excess(costs["weighted-sum", size], costs["adaptive", size])
+        text = f"Driving, weighted-sum above adaptive, fleet of {size} (%)"
+        yield Claim("Fig. 5.8", text, below(0) if size <= 3 else above(0), ours)
+    yield _by_size("fig-5-8", "Fig. 5.8: cost of driving", "Energy for each vehicle (kJ)", costs)
+
+
+def _static(form: Form, stated: Fleets, battery: Reason) -> Iterator[Claim | Chart]:
+    yield Claim("Fig. 5.9", "Nonfunctional, static, fleet of 1 (%)", about(60), nonfunctional(stated["static", 1]), battery)
+    for name in FLEET_SCHEDULERS:
+        yield Claim("Fig. 5.9", f"Nonfunctional, {name}, fleet of 1 (%)", below(30), nonfunctional(stated[name, 1]))
+    series = {}
+    for name, published in (("adaptive", {250: 4, 500: 14}), ("static", {250: 24, 500: 45})):
+        cases = {250: stated[name, 1].but("field.nodes=250", when=form.full), 500: stated[name, 1]}
+        series[name] = [case["emergency_response_h"] for case in cases.values()]
+        for nodes, ours in zip(cases, series[name], strict=True):
+            yield Claim("Fig. 5.10", f"Response, {name}, {nodes} sensors (h)", about(published[nodes]), ours)
+    yield Chart("fig-5-10", "Fig. 5.10: response to emergencies", "Sensors", "Response (h)", (250, 500), series)

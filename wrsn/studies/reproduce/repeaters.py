@@ -1,0 +1,193 @@
+"""Wang, Li, Ye and Yang on charging by resonant repeaters, Sections II and VI."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from wrsn.models.coils import Circuit
+from wrsn.planning.coils import TABLE_HOPS, TABLE_I, line_efficiencies
+from wrsn.scenario.schema import Scenario
+from wrsn.studies.reproduce.cases import Case, Form, Measure, Numbers, combined
+from wrsn.studies.reproduce.measures import (
+    energy_chart,
+    no_surplus,
+    nonfunctional,
+    over_time,
+    peak,
+    planned_fleet,
+    share,
+    surplus_kj,
+)
+from wrsn.studies.reproduce.study import Chart, Claim, Reason, Study
+from wrsn.studies.reproduce.verdicts import about, above, at_most, below, between, hardly_any
+
+_SIZES = (1, 2, 3, 4, 5)
+_TARGET = 5.0
+"""The share of nonfunctional sensors, in per cent, within which the paper calls a field served."""
+_TABLE_V_MIN = {
+    ("SN", "direct"): (692, 545, 395, 246, 159),
+    ("SN", "collected"): (669, 369, 249, 267, 265),
+    ("MH", "direct"): (6.24, 6.17, 6.26, 6.21, 5.81),
+    ("MH", "collected"): (440, 228, 162, 128, 111),
+}
+
+Fleets = Mapping[str, Sequence[Case]]
+"""Single-node (SN) and multi-hop (MH) charging, each with one to five vehicles."""
+
+
+def study(form: Form) -> Study:
+    """The paper gives no number of seeds."""
+    seeds, days = form.count(2, 5), form.pick(30, 180)
+    base = Case("repeaters-500", (f"duration={days}d", "traffic.hop_time=1min"), seeds)
+    fleets = _fleets(form, base)
+    for cases in fleets.values():
+        cases[0] = cases[0].with_trace()
+    load = Reason(
+        "The paper's own packet prices drain the field only about twice as fast as one SenCar fills a battery. Two or "
+        "three single-node SenCars therefore keep up, and the outages that it reports for more do not arise.",
+        "Single-node SenCars that the field's drain keeps charging",
+        below(3),
+        fleets["SN"][0].calculate(planned_fleet)["balance.charging"],
+    )
+    return Study(
+        'Wang, Li, Ye and Yang, "Improve Charging Capability for Wireless Rechargeable Sensor Networks using Resonant '
+        'Repeaters"',
+        f"Runs last {days} days of the paper's 180, at {seeds} seeds. Requests and tuning are packets, and sensing data "
+        "are flows that take one of the paper's one-minute slots for a hop. SN is single-node and MH multi-hop "
+        "charging. Nonfunctional shares are those of the second half of a run. The default coil is calibrated to "
+        "Table I, so agreement there is a fit and no prediction. Fig. 6b's break-even is worked out from the runs at "
+        "48 J/m, with the routes held fixed.",
+        [
+            *_coils(),
+            *_failures(form, fleets, days, load),
+            *_energy(fleets, days),
+            *_costs(form, base, fleets),
+            *_latency(fleets, load),
+            *_downtime(fleets, load),
+        ],
+        [
+            "Figs. 1 and 2 are photographs and a diagram, and Tables II to IV are algorithms.",
+            "Fig. 3 shows one field whose positions are not given.",
+            "Fig. 5a's theoretical curves need the battery's slowest and fastest charging rates, which are not given.",
+            "Fig. 7 is checked by its highest and mean values, not place by place.",
+        ],
+    )
+
+
+def relay_efficiencies(scenario: Scenario) -> Numbers:
+    """Our Table I, by ``HOPS SPACING``."""
+    circuit = Circuit.of(scenario.charging.coil)
+    rows = {hops: line_efficiencies(circuit, hops, list(TABLE_I)) for hops in TABLE_HOPS}
+    return {f"{hops} {at_m}": ours for hops, row in rows.items() for at_m, ours in zip(TABLE_I, row, strict=True)}
+
+
+def with_least_fleet(cases: Sequence[Case], values: Sequence[Measure]) -> Measure:
+    """The value of the first case that meets the paper's target. None if none of those that are run does."""
+    pairs = [(nonfunctional(case), value) for case, value in zip(cases, values, strict=True) if case.count]
+
+    def first(found: list[float]) -> float | None:
+        return next((value for down, value in zip(found[::2], found[1::2], strict=True) if down <= _TARGET), None)
+
+    return combined(first, (measure for pair in pairs for measure in pair)) if pairs else values[0]
+
+
+def _fleets(form: Form, base: Case) -> dict[str, list[Case]]:
+    return {
+        name: [base.but(f"charging.mode={mode}", f"fleet.vehicles={m}", when=form.full or m <= 2) for m in _SIZES]
+        for name, mode in (("SN", "single"), ("MH", "multi-hop"))
+    }
+
+
+def _coils() -> Iterator[Claim | Chart]:
+    table = Case("repeaters-500").calculate(relay_efficiencies)
+
+    def worst_gap(hop_counts: Sequence[int], least_m: float = 0.0) -> Measure:
+        cells = ((hops, at_m) for hops in hop_counts for at_m in TABLE_I if at_m >= least_m)
+        gaps = (table[f"{hops} {at_m}"] - TABLE_I[at_m][hops - 1] for hops, at_m in cells)
+        return combined(lambda found: max(map(abs, found)), gaps)
+
+    constants = Reason(
+        "The paper gives neither resistance, load nor frequency, and we know of no circuit that gives the whole table. "
+        "The calibrated coil fits one to three hops at the wider spacings.",
+        "Largest gap for 1 to 3 hops from 0.75 m on",
+        hardly_any(0.02),
+        worst_gap((1, 2, 3), 0.75),
+    )
+    for hops in TABLE_HOPS:
+        yield Claim("Table I", f"Largest gap to its efficiencies, hop {hops}", hardly_any(0.02), worst_gap([hops]), constants)
+    series = {f"hop {hops}": [table[f"{hops} {at_m}"] for at_m in TABLE_I] for hops in TABLE_HOPS}
+    yield Chart("table-1", "Table I: charging efficiency", "Spacing (m)", "Efficiency", list(TABLE_I), series)
+
+
+def _failures(form: Form, fleets: Fleets, days: int, load: Reason) -> Iterator[Claim | Chart]:
+    single, multi = fleets["SN"], fleets["MH"]
+    yield Claim("Eq. 8", "SenCars that MH needs", about(1.06), multi[0].calculate(planned_fleet)["repeaters.mean_vehicles"])
+    for name, published, reason in (("SN", 5, load), ("MH", 1, None)):
+        sizes = [case.measure(lambda run: run.scenario.fleet.vehicles) for case in fleets[name]]
+        least = with_least_fleet(fleets[name], sizes)
+        yield Claim("Fig. 4a", f"Fewest SenCars for at most 5% down, {name}", between(published, published), least, reason)
+    yield Claim("Fig. 4a", "Nonfunctional, MH, fleet of 2 (%)", hardly_any(), nonfunctional(multi[1]))
+    yield Claim("Fig. 4a", "Peak nonfunctional, MH, fleet of 1 (%)", at_most(_TARGET), peak(multi[0]))
+    yield Claim("Fig. 5b", "Peak nonfunctional, SN, fleet of 1 (%)", about(20), peak(single[0]))
+    # 4,212 J in 78 min: what a single-node SenCar puts out.
+    capped = [case.but("charging.power_cap=0.9W", when=form.full or case is multi[0]) for case in multi]
+    series = {name: [*map(nonfunctional, cases)] for name, cases in {**fleets, "MH at SN's power": capped}.items()}
+    yield Chart("fig-4a", "Fig. 4a: fleet size", "SenCars", "Nonfunctional (%)", _SIZES, series, tabulated=True)
+    courses = {name: (cases[0], share("down")) for name, cases in fleets.items()}
+    yield over_time("fig-4a-course", "Fig. 4a: one SenCar", "Nonfunctional (%)", days, courses)
+    for name, nodes, band in (("SN", 300, at_most(_TARGET)), ("MH", 900, below(4))):
+        ours = nonfunctional(fleets[name][1].but(f"field.nodes={nodes}", when=form.full))
+        yield Claim("Fig. 4b", f"Nonfunctional, {name}, {nodes} sensors, fleet of 2 (%)", band, ours)
+
+
+def _energy(fleets: Fleets, days: int) -> Iterator[Claim | Chart]:
+    cases = {name: cases[0] for name, cases in fleets.items()}
+    reason = no_surplus(cases["MH"])
+    for name, case in cases.items():
+        yield Claim("Fig. 5", f"Delivered less consumed, {name}, fleet of 1 (kJ)", above(0), surplus_kj(case), reason)
+    yield energy_chart("fig-5", "Fig. 5: energy with one SenCar", min(days, 60), cases)
+
+
+def _costs(form: Form, base: Case, at_500: Fleets) -> Iterator[Claim | Chart]:
+    def served(fleets: Fleets, key: str) -> list[Measure]:
+        return [with_least_fleet(cases, [case[key] for case in cases]) for cases in fleets.values()]
+
+    def cost_j(cases: Sequence[Case]) -> Measure:
+        """Driving and charging losses: what reaches the sensors is no cost of the scheme."""
+        return with_least_fleet(cases, [case["vehicle_energy_j"] - case["energy_j.delivered"] for case in cases])
+
+    others = {nodes: _fleets(form, base.but(f"field.nodes={nodes}", when=form.full)) for nodes in (250, 1000)}
+    fields = {250: others[250], 500: at_500, 1000: others[1000]}
+    costs = {name: [cost_j(fleets[name]) / 1e6 for fleets in fields.values()] for name in at_500}
+    move_cost = at_500["MH"][0].measure(lambda run: run.scenario.fleet.move_cost_j_per_m)
+    for (nodes, fleets), single, multi in zip(fields.items(), costs["SN"], costs["MH"], strict=True):
+        single_m, multi_m = served(fleets, "distance_m")
+        losses = Reason(
+            "Relayed charge arrives at 30 to 100%, and the loss outweighs the short drives that it saves in a field "
+            "50 m across.",
+            f"MH's charging losses over the driving energy that it saves, {nodes} sensors",
+            above(1),
+            (multi * 1e6 - multi_m * move_cost) / ((single_m - multi_m) * move_cost),
+        )
+        band = about(1) if nodes == 250 else below(1)
+        yield Claim("Fig. 6a", f"Cost of MH over that of SN, {nodes} sensors", band, multi / single, losses)
+        if published := {250: 46, 500: 30}.get(nodes):
+            even = move_cost - (single - multi) * 1e6 / (single_m - multi_m)
+            yield Claim("Fig. 6b", f"Break-even price of driving, {nodes} sensors (J/m)", about(published), even, losses)
+    yield Chart("fig-6a", "Fig. 6a: cost of serving a field", "Sensors", "Driving and losses (MJ)", list(fields), costs)
+
+
+def _latency(fleets: Fleets, load: Reason) -> Iterator[Claim | Chart]:
+    series = {}
+    for (name, kind), row in _TABLE_V_MIN.items():
+        label = f"{'TS' if kind == 'direct' else 'TI'}({name})"
+        series[label] = [case[f"data.{kind}.latency_s"] / 60 for case in fleets[name]]
+        reason = load if (name, kind) == ("SN", "direct") else None
+        for size, published, ours in zip(_SIZES, row, series[label], strict=True):
+            yield Claim("Table V", f"Latency {label}, fleet of {size} (min)", about(published), ours, reason)
+    yield Chart("table-5", "Table V: time-sensitive (TS) and other (TI) data", "SenCars", "Latency (min)", _SIZES, series)
+
+
+def _downtime(fleets: Fleets, load: Reason) -> Iterator[Claim]:
+    for name, worst, mean, reason in (("SN", about(74), above(40), load), ("MH", at_most(8), below(3), None)):
+        for key, text, band in (("worst", "Worst sensor's", worst), ("mean", "Mean", mean)):
+            ours = fleets[name][1][f"downtime.{key}_share"] * 100
+            yield Claim("Fig. 7", f"{text} downtime, {name}, fleet of 2 (%)", band, ours, reason)

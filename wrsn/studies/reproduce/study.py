@@ -1,0 +1,80 @@
+"""A study as data: claims, the reasons why they might not hold, and charts."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from wrsn.studies.reproduce.cases import Case, Measure
+from wrsn.studies.reproduce.verdicts import Band
+
+
+@dataclass(frozen=True, eq=False)
+class Reason:
+    """Why ours may differ, and a test that fails if that is not so."""
+
+    text: str
+    test: str
+    expected: Band
+    ours: Measure
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One statement of a publication."""
+
+    source: str
+    text: str
+    stated: Band
+    ours: Measure
+    reason: Reason | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Our counterpart of a figure. Each series has a measure for each position."""
+
+    name: str
+    """Of its files."""
+    title: str
+    setting: str
+    metric: str
+    positions: Sequence[float] | Sequence[str]
+    series: Mapping[str, Sequence[Measure]]
+    tabulated: bool = False
+    """Whether its numbers are printed too."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """All that is checked of one publication, in one form."""
+
+    title: str
+    setting: str
+    """What this form runs, and how the publication is read where it is silent."""
+    items: Sequence[Claim | Chart]
+    left_out: Sequence[str] = ()
+    """The tables and figures that it does not cover, each with the cause."""
+    stated_by: str = "Paper"
+
+    @property
+    def claims(self) -> list[Claim]:
+        """In the publication's order."""
+        return [item for item in self.items if isinstance(item, Claim)]
+
+    @property
+    def charts(self) -> list[Chart]:
+        """In the publication's order."""
+        return [item for item in self.items if isinstance(item, Chart)]
+
+    @property
+    def cases(self) -> list[Case]:
+        """What must be run, each once."""
+        return list(dict.fromkeys(case for measure in self._measures() if measure.planned for case in measure.cases))
+
+    def _measures(self) -> Iterator[Measure]:
+        for claim in self.claims:
+            yield claim.ours
+            if claim.reason and claim.ours.planned:
+                yield claim.reason.ours
+        for chart in self.charts:
+            for measures in chart.series.values():
+                yield from measures

@@ -1,0 +1,92 @@
+"""A study's findings as headings, paragraphs, lists and tables, for the terminal, Markdown and the HTML report alike."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from wrsn.studies.estimates import Estimate
+from wrsn.studies.reproduce.findings import NOT_RUN, Document
+
+_TESTED = {"agrees": "Confirmed", "probably agrees": "Probably confirmed"}
+
+
+class Block(NamedTuple):
+    """A heading or a paragraph has one row of one cell, and a list has a row for each item."""
+
+    kind: Literal["heading", "paragraph", "list", "alert", "table"]
+    rows: Sequence[Sequence[str]]
+    """A table's first row is its header. A list item's further cells are commands."""
+
+
+def blocks(study: Document) -> Iterator[Block]:
+    """All but the figures."""
+    yield Block("heading", [[study["title"]]])
+    yield Block("paragraph", [[f"The {study['form']} form: {study['command']}. {study['setting']}"]])
+    if failures := failure_lines(study):
+        yield Block("paragraph", [["These runs failed, and the means leave them out:"]])
+        yield Block("alert", [[line] for line in failures])
+    run = [claim for claim in study["claims"] if claim["verdict"] != NOT_RUN]
+    header = ["Source", "Claim", study["stated_by"], "Ours", "Fidelity", "Verdict"]
+    yield Block("table", [header, *map(_claim_row, run)])
+    yield Block("paragraph", [[f"{tally(study)}.{_unexplained(study)}"]])
+    if study["reasons"]:
+        yield Block("list", [_reason(study, number, each) for number, each in enumerate(study["reasons"], 1)])
+    for chart in study["charts"]:
+        if chart["tabulated"]:
+            yield from _chart_table(chart)
+    skipped = [claim["source"] for claim in study["claims"] if claim["verdict"] == NOT_RUN]
+    more = [f"Only --full runs the further claims of {', '.join(dict.fromkeys(skipped))}."] if skipped else []
+    if gaps := [*more, *study["left_out"]]:
+        yield Block("paragraph", [["Not covered:"]])
+        yield Block("list", [[line] for line in gaps])
+
+
+def tally(study: Document) -> str:
+    """How many claims have each verdict."""
+    return f"{len(study['claims'])} claims: " + ", ".join(f"{name} {n}" for name, n in study["verdicts"].items())
+
+
+def failure_lines(study: Document) -> list[str]:
+    """One for each run that failed."""
+    return [f"{case['command']}, seed {seed}: {text}" for case in study["cases"] for seed, text in case["errors"].items()]
+
+
+def markdown(study: Document) -> str:
+    """A section of a page."""
+    parts = []
+    for kind, rows in blocks(study):
+        if kind == "table":
+            header, *body = rows
+            lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *body)]
+        elif kind in ("list", "alert"):
+            lines = ["<br>".join([f"- {text}", *(f"`{each}`" for each in commands)]) for text, *commands in rows]
+        else:
+            lines = [("## " if kind == "heading" else "") + rows[0][0].replace(study["command"], f"`{study['command']}`")]
+        parts.append("\n".join(lines))
+    return "\n\n".join(parts) + "\n"
+
+
+def _ours(estimate: Document) -> str:
+    return Estimate(**estimate).text()
+
+
+def _claim_row(claim: Document) -> list[str]:
+    verdict = claim["verdict"] + (f" [{claim['reason']}]" if claim["reason"] else "")
+    return [claim["source"], claim["claim"], claim["stated"], _ours(claim["ours"]), claim["fidelity"], verdict]
+
+
+def _unexplained(study: Document) -> str:
+    count = sum(claim["verdict"].endswith("differs") and not claim["reason"] for claim in study["claims"])
+    return f" For {count} that differ{'s' * (count == 1)}, no run shows the cause." if count else ""
+
+
+def _reason(study: Document, number: int, reason: Document) -> list[str]:
+    outcome = _TESTED.get(reason["verdict"], "NOT confirmed")
+    test = f"{reason['test']}: expected {reason['stated']}, found {_ours(reason['ours'])}."
+    return [f"[{number}] {reason['text']} {outcome}. {test}", *(study["cases"][n]["command"] for n in reason["cases"])]
+
+
+def _chart_table(chart: Document) -> Iterator[Block]:
+    yield Block("paragraph", [[f"{chart['title']}. {chart['metric']}:" if chart["title"] not in chart["metric"] else f"{chart['metric']}:"]])
+    rows = zip(chart["positions"], *chart["series"].values(), strict=True)
+    body = ([str(position), *(_ours(cell) if cell["n"] else "" for cell in cells)] for position, *cells in rows)
+    yield Block("table", [[chart["setting"], *chart["series"]], *body])
