@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     from wrsn.runtime.vehicle_device import VehicleDevice as VehicleDevice
     from wrsn.scenario.load import load_scenario as load_scenario
     from wrsn.scenario.schema import Scenario as Scenario
+    from wrsn.studies.results import SweepResult as SweepResult
+    from wrsn.studies.sweep import sweep as sweep
 
 __version__ = "0.1.0"
 
@@ -54,6 +56,8 @@ _MODULES = {
     "wrsn.planning.fleet": ("FleetPlan", "plan_fleet"),
     "wrsn.scenario.load": ("load_scenario",),
     "wrsn.scenario.schema": ("Scenario",),
+    "wrsn.studies.results": ("SweepResult",),
+    "wrsn.studies.sweep": ("sweep",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOMES)  # noqa: PLE0605

@@ -9,9 +9,9 @@ import pytest
 from typer.testing import CliRunner
 
 import wrsn
+from wrsn import sweep
 from wrsn.cli.sweep import app
 from wrsn.errors import InputError
-from wrsn.studies.sweep import sweep
 
 MINE = "fleet.scheduler=mine.py:Mine"
 
