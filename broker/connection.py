@@ -48,7 +48,7 @@ class Connection:
         while not self.ready:
             self._pump(0.05)
             if self._refused or (not self.ready and time.monotonic() > deadline_s):
-                raise BrokerError(f"cannot use the broker at {self.url}: {self.problem}")
+                raise BrokerError(self.url.trouble(self.problem))
 
     def publish(self, topic: str, payload: bytes | str) -> None:
         """Send a message, or drop it if there is no connection."""

@@ -46,6 +46,13 @@ class BrokerUrl:
     def __str__(self) -> str:
         return self._format("")
 
+    def trouble(self, cause: object) -> str:
+        """The message for a broker that cannot be used."""
+        hint = ""
+        if "Not authorized" in str(cause) and self.password is None:
+            hint = "; set WRSN_BROKER_PASSWORD" + ("" if self.user else ", and put user@ before the host")
+        return f"cannot use the broker at {self}: {cause}{hint}"
+
     def with_password(self) -> str:
         """The whole URL, for a child process's environment."""
         return self._format(f":{quote(self.password, safe='')}" if self.password else "")

@@ -7,11 +7,10 @@ import signal
 import subprocess
 import sys
 import urllib.request
-from pathlib import Path
 
 import pytest
 
-from tests.live.rig import CRAWL, PATIENCE_S, Process, cli, is_alive, results, tiny, until
+from tests.live.rig import CRAWL, PATIENCE_S, Process, cli, is_alive, listening, results, tiny, until
 from wrsn.live.registry import local_runs
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="looks at /proc")
@@ -153,16 +152,12 @@ def test_the_dashboard_serves_the_run(live):
     page = until(lambda: [word for word in live.said()[1].split() if word.startswith("http://127.0.0.1:")])[0]
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     assert b"<html" in opener.open(page).read()
-    until(lambda: b'"tiny"' in opener.open(page + "changes").read())
+    until(lambda: b'"tiny"' in opener.open(page + "api/changes").read())
 
 
 def test_whatever_listens_does_so_on_loopback(live):
     until(lambda: "http://" in live.said()[1])
-    sockets = {str(link.readlink()) for pid in live.children() for link in Path(f"/proc/{pid}/fd").iterdir()}
-    tables = [path.read_text() for path in (Path("/proc/net/tcp"), Path("/proc/net/tcp6")) if path.exists()]
-    rows = [line.split() for table in tables for line in table.splitlines()[1:]]
-    listening = [row[1].partition(":")[0] for row in rows if row[3] == "0A" and f"socket:[{row[9]}]" in sockets]
-    assert listening == ["0100007F"] * 2  # the broker and the dashboard
+    assert listening(live.children()) == ["127.0.0.1"] * 2  # the broker and the dashboard
 
 
 def test_nobody_else_may_write_its_folder(live):

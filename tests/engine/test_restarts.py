@@ -9,17 +9,10 @@ from contextlib import ExitStack
 import pytest
 
 from broker.launch import local_broker
-from tests.live.rig import CRAWL, Operator, Process, cli, is_alive, results, tiny, undisturbed, until
+from tests.live.rig import CRAWL, KILL, SPIKE, Operator, Process, cli, is_alive, results, tiny, undisturbed, until
 from wrsn.live.registry import local_runs
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="looks at /proc")
-
-SPIKE = {"do": "spike", "target": "/a", "factor": 3, "lasting": "2 h"}
-KILL = {"do": "kill", "target": "head:/b"}
-
-
-def inject(operator, fault, id=None):
-    return fault | {"at": operator(id=id, **fault)["time_s"]}
 
 
 def test_a_run_outlives_its_host_its_broker_and_itself(tmp_path, monkeypatch):
@@ -29,10 +22,10 @@ def test_a_run_outlives_its_host_its_broker_and_itself(tmp_path, monkeypatch):
         with Operator(url, run) as operator:
             operator("step", by="3 h")
             process.kill_child("serve host")
-            spike = inject(operator, SPIKE)
+            spike = operator.inject(SPIKE)
             operator("step", by="22 h")
             process.kill_child("mosquitto" if shutil.which("mosquitto") else "broker.embedded")
-            kill = inject(operator, KILL)
+            kill = operator.inject(KILL)
             operator("step", by="1 h")
         children = process.children()
         process.kill()
@@ -56,19 +49,19 @@ def test_a_physics_service_takes_up_its_run_where_it_was_killed(tmp_path):
         hosts = [serve("host", "--share", share) for share in ("sensors", "fleet")]
         physics = serve("physics", "--speed", CRAWL)
         operator("step", by="3 h")
-        spike = inject(operator, SPIKE, id="the spike")
+        spike = operator.inject(SPIKE, id="the spike")
         operator("speed", speed=1e6)
         paused_s = operator("step", id="the step", by="2 h")["time_s"]
         physics.kill()
         physics.wait()
 
         physics = serve("physics", "--json")
-        assert inject(operator, SPIKE, id="the spike") == spike
+        assert operator.inject(SPIKE, id="the spike") == spike
         status = operator("step", id="the step", by="2 h")
         assert (status["state"], status["time_s"], status["speed"]) == ("paused", paused_s, 1e6)
         hosts[0].kill()
         hosts[0] = serve("host", "--share", "sensors")
-        kill = inject(operator, KILL)
+        kill = operator.inject(KILL)
         operator("resume")
         status, output, _ = physics.result()
         assert [status, *(host.result()[0] for host in hosts)] == [0, 0, 0]

@@ -4,6 +4,7 @@ import json
 import os
 import secrets
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -38,6 +39,8 @@ TABLES = ("nodes.csv", "timeseries.csv", "charges.csv", "moves.csv", "events.csv
 CRAWL = 1e-9
 """A speed at which nothing happens unless the clock is stepped."""
 PATIENCE_S = 90
+SPIKE = {"do": "spike", "target": "/a", "factor": 3, "lasting": "2 h"}
+KILL = {"do": "kill", "target": "head:/b"}
 
 
 def tiny(folder, more="", name="tiny.toml"):
@@ -122,6 +125,15 @@ def is_alive(pid):
         return False
 
 
+def listening(pids):
+    """The addresses on which these processes listen; those of IPv6 as the kernel writes them."""
+    sockets = {str(link.readlink()) for pid in pids for link in Path(f"/proc/{pid}/fd").iterdir()}
+    tables = [path.read_text() for path in (Path("/proc/net/tcp"), Path("/proc/net/tcp6")) if path.exists()]
+    rows = [line.split() for table in tables for line in table.splitlines()[1:]]
+    found = [row[1].partition(":")[0] for row in rows if row[3] == "0A" and f"socket:[{row[9]}]" in sockets]
+    return [socket.inet_ntoa(int(each, 16).to_bytes(4, sys.byteorder)) if len(each) == 8 else each for each in found]
+
+
 class Operator:
     """A plain MQTT client of one run's JSON topics."""
 
@@ -152,6 +164,10 @@ class Operator:
         command = {"do": do, "id": id or secrets.token_hex(4), **arguments}
         send = lambda: self.connection.publish(self.topics.command, json.dumps(command))  # noqa: E731
         return self.hear(self.topics.reply, lambda reply: reply["id"] == command["id"], send)
+
+    def inject(self, fault, id=None):
+        """The fault as a scripted event, at the time that was acknowledged."""
+        return fault | {"at": self(id=id, **fault)["time_s"]}
 
 
 class Threads(ExitStack):

@@ -122,7 +122,7 @@ def finish(session: Session) -> dict[str, Any]:
     if session.rebuilding and session.folder is not None and (earlier := session.folder.summary) is not None:
         return earlier
     summary = session.finish()
-    if session.folder is not None:
+    if session.folder is not None and session.folder.summary is not None:
         from wrsn.results.report import write_report
 
         write_report(session.folder)

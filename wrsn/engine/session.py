@@ -99,7 +99,11 @@ class Session:
         taken: list[tuple[int, Agents]] = []
 
         def note(time_us: int, struck: Agents) -> None:
-            self.journal.append(Entry(time_us, command, id))
+            try:
+                self.journal.append(Entry(time_us, command, id))
+            except RunError:
+                self.discard()  # no replay would reach results that hold this command
+                raise
             taken.append((time_us, struck))
 
         # Once it is in the journal, a new pass applies it from there.

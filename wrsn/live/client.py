@@ -67,7 +67,7 @@ async def mqtt_client(url: BrokerUrl) -> AsyncIterator[aiomqtt.Client]:
         ) as client:
             yield client
     except (aiomqtt.MqttError, BrokerError) as error:
-        raise RunError(f"cannot use the broker at {url}: {error}") from error
+        raise RunError(url.trouble(error)) from error
 
 
 def document_of(message: aiomqtt.Message) -> Any:
@@ -177,6 +177,6 @@ async def connect(broker: str | None = None, run: str | None = None) -> AsyncIte
         await live.open()
         yield live
     except aiomqtt.MqttError as error:
-        raise RunError(f"cannot use the broker at {url}: {error}") from error
+        raise RunError(url.trouble(error)) from error
     finally:
         await live.close()

@@ -1,0 +1,9 @@
+import pytest
+
+from broker.launch import local_broker
+
+
+@pytest.fixture(scope="module")
+def url():
+    with local_broker() as (url, _):
+        yield url
