@@ -75,5 +75,5 @@ if __name__ == "__main__":
     scenario, field = field_of_flooders()
     rounds = [(ours(scenario, field), theirs(field)) for _ in range(parser.parse_args().rounds)]
     assert len({receptions for both in rounds for receptions, _ in both}) == 1, "the floods differ"
-    wrsn_rate, peer_rate = (max(count / seconds for count, seconds in side) for side in zip(*rounds, strict=True))
-    print(f"wrsn {wrsn_rate:,.0f}, wsnsimpy {peer_rate:,.0f} receptions per CPU second: {wrsn_rate / peer_rate:.1f} times")
+    rate, peer_rate = (max(count / seconds for count, seconds in side) for side in zip(*rounds, strict=True))
+    print(f"wrsn {rate:,.0f}, wsnsimpy {peer_rate:,.0f} receptions per CPU second: {rate / peer_rate:.1f} times")

@@ -62,4 +62,4 @@ if __name__ == "__main__":
         for hosts in given.hosts:
             step_s, its_digest = measure(broker=str(url), hosts=hosts)
             assert its_digest == digest
-            print(f"{hosts} host(s): {step_s * 1e3:.3f} ms a step, {(step_s - memory_s) / bare_s:.2f} round trips extra")
+            print(f"{hosts} host(s): {step_s * 1e3:.3f} ms, {(step_s - memory_s) / bare_s:.2f} round trips extra")

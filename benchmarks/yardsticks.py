@@ -7,11 +7,11 @@ from itertools import pairwise
 from statistics import fmean
 
 from sencar.schedulers.adaptive import Adaptive
-from sencar.schedulers.exact import capacitated_routing, orienteering
 from sencar.schedulers.netwrap import most_energy
 from sencar.schedulers.weighted_sum import WeightedSum
 from wrsn import Network, Reading, Route, Vehicle
 from wrsn.models import draws
+from wrsn.planning.optima import capacitated_routing, orienteering
 from wrsn.scenario.field import build_field
 from wrsn.scenario.load import load_scenario
 

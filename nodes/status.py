@@ -120,7 +120,12 @@ class StatusService:
         levels = await self._roll
         listed = [(reading, capacity_j) for reading, capacity_j in levels.values() if kind == "all" or reading.needy]
         demand_j = sum(capacity_j - reading.level_j for reading, capacity_j in listed)
-        return Status(tuple(reading for reading, _ in listed), demand_j, tuple(levels), min(each.reading.time_s for each in levels.values()))
+        return Status(
+            tuple(reading for reading, _ in listed),
+            demand_j,
+            tuple(levels),
+            min(each.reading.time_s for each in levels.values()),
+        )
 
     async def _call_roll(self) -> dict[int, Level]:
         """Ask the members: narrowly if that has been enough, and widely if somebody is missing."""

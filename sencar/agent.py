@@ -25,7 +25,7 @@ class SenCar(FleetMember[VehicleDevice]):
 
     def __init__(self, device: VehicleDevice) -> None:
         super().__init__(device, is_vehicle=True)
-        self._driver = Driver(device, self.picture, self._tell)
+        self._driver = Driver(self, self._tell)
         self._listener = Listener(self) if self.status_mode == "netwrap" else None
         self._in_team = device.network.vehicles > 1 or not self.on_board
         self._has_work = asyncio.Event()
@@ -39,7 +39,7 @@ class SenCar(FleetMember[VehicleDevice]):
         self.serve(SURVEY, self._on_survey)
 
     async def run(self) -> None:
-        self._tell(always=True)
+        self._post()
         await self.join()
         while True:
             if self.planner is not None:
@@ -86,7 +86,7 @@ class SenCar(FleetMember[VehicleDevice]):
     async def _after(self, stop: Stop, charged: Charged | None) -> None:
         """Book a stop, and look for emergencies before anything is planned."""
         if charged is None or stop.sensor is None:
-            self._tell(always=True)
+            self._tell()
             self.poke()
             return
         now_s = self.device.now_s
@@ -100,7 +100,7 @@ class SenCar(FleetMember[VehicleDevice]):
             self.device.note("no response", f"gives up on {self.device.network.names[stop.sensor]}")
         if self._listener is not None:
             await self._listen(self._listener, stop.sensor)
-        self._tell(always=True)
+        self._tell()
         self.poke()
 
     async def _listen(self, listener: Listener, beside: int | None = None) -> None:
@@ -165,27 +165,27 @@ class SenCar(FleetMember[VehicleDevice]):
 
     # The long-range link
 
-    def _state(self) -> State:
-        """Its state, with the promise to speak again, for which this sets the timer."""
+    def _post(self) -> None:
+        """Broadcast its state, with the promise to speak again."""
         device, protocol = self.device, self.device.settings.protocol
-        polls = self._listener is not None and self._is_lookout()
-        next_s = self._driver.busy_until_s()
+        polls = self._in_team and self._listener is not None and self._is_lookout()
+        next_s = self._driver.busy_until_s() if self._in_team else None
         if next_s is None:
             next_s = device.now_s + (protocol.poll_interval_s if polls else protocol.query_interval_s)
         if self._heartbeat is not None:
             self._heartbeat.cancel()
-        if self._in_team:
-            self._heartbeat = self.loop.call_at(next_s + _GRACE_S, self._tell)
+        self._heartbeat = self.loop.call_at(next_s + _GRACE_S, self._post)
         gone, self._gone = tuple(self._gone), []
-        return State(device.now_s, self._driver.vehicle(), next_s + 2 * _GRACE_S, tuple(self._served), gone)
+        state = State(device.now_s, self._driver.vehicle(), next_s + 2 * _GRACE_S, tuple(self._served), gone)
+        self.push(STATE, state, face=FLEET)
 
-    def _tell(self, always: bool = False) -> None:
-        """Broadcast its state. A lone vehicle that plans for itself only keeps the base station posted."""
+    def _tell(self) -> None:
+        """Its state has changed. A lone vehicle that plans for itself leaves the base station to its heartbeat."""
         driver = self._driver
         stops = (driver.serving, *driver.route) if driver.serving else driver.route
         self.device.show(route=[stop.sensor for stop in stops[:50]])
-        if always or self._in_team:
-            self.push(STATE, self._state(), face=FLEET)
+        if self._in_team:
+            self._post()
 
     def take_state(self, state: State) -> None:
         super().take_state(state)
@@ -197,7 +197,7 @@ class SenCar(FleetMember[VehicleDevice]):
 
     def on_joined(self) -> None:
         super().on_joined()
-        self._tell(always=True)
+        self._post()
 
     def _on_order(self, interest: Interest, face: Face) -> None:
         order = interest.read(Order)

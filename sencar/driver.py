@@ -3,13 +3,10 @@
 import asyncio
 import math
 from collections.abc import Callable
-from types import MethodType
-from typing import cast
 
 from sencar.tuner import repeat_tuning, tune_set
 from wrsn.fleet.interface import HOME, Stop, Vehicle
 from wrsn.fleet.member import FleetMember
-from wrsn.fleet.picture import Picture
 from wrsn.models.geometry import Point
 from wrsn.runtime.vehicle_device import Charged, VehicleDevice
 
@@ -23,9 +20,9 @@ _BASE_DOWN_S = 600.0
 class Driver:
     """``on_change``, a method of its agent, is called when it sets off or begins to serve."""
 
-    def __init__(self, device: VehicleDevice, picture: Picture, on_change: Callable[[], None]) -> None:
-        self._device, self._network, self._picture, self._on_change = device, device.network, picture, on_change
-        self._agent = cast(FleetMember[VehicleDevice], cast(MethodType, on_change).__self__)
+    def __init__(self, agent: FleetMember[VehicleDevice], on_change: Callable[[], None]) -> None:
+        device = self._device = agent.device
+        self._agent, self._network, self._picture, self._on_change = agent, device.network, agent.picture, on_change
         self.route: tuple[Stop, ...] = ()
         self.serving: Stop | None = None
         self._free_s = self._energy_after_j = 0.0

@@ -168,7 +168,7 @@ class Charging:
         level_j = self._batteries.settle(sensor)
         session.feeds[sensor] = Feed(chain, self._timeline.now_us, level_j, self._batteries.delivered_j[sensor])
         self.sessions[sensor] = session
-        self._devices.signal(sensor, "charging", True)
+        self._devices.whisper(sensor, "charging", True)
 
     def _book(self, session: Session) -> None:
         elapsed_s = (self._timeline.now_us - session.since_us) * 1e-6

@@ -28,6 +28,11 @@ class Devices:
             self.signals.append((agent, kind, *arguments))
             self._timeline.ask_step()
 
+    def whisper(self, agent: int, kind: str, *arguments: Any) -> None:
+        """Tell a device something that its agent need not wake for: in the next step, whenever that is."""
+        if self.on[agent]:
+            self.signals.append((agent, kind, *arguments))
+
     def mention(self, agent: int, kind: str, *arguments: Any) -> None:
         """Tell a device something when it next runs anyway, and at every boot. This causes no step."""
         self.mentions[agent] = (agent, kind, *arguments)

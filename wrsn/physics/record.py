@@ -15,6 +15,7 @@ BEHAVIOUR = 1
 
 _FRAME = struct.Struct("<qiii").pack
 _KINDS = 64
+_BATCH = 4096
 
 
 class Frame(NamedTuple):
@@ -58,7 +59,8 @@ class Record:
         self._timeline = timeline
         self._hash = hashlib.sha256()
         self.frames = self.receptions = self.control_bytes = 0
-        self.frames_by_kind: Counter[str] = Counter()
+        self._frames_by_kind: Counter[str] = Counter()
+        self._uncounted: list[bytes] = []
         self.events_by_kind: Counter[str] = Counter()
         self.charges = 0
         self.recent_frames: deque[tuple[int, int, int, bytes, Sequence[int]]] = deque(maxlen=8192)
@@ -76,14 +78,29 @@ class Record:
         """Of the run so far."""
         return self._hash.hexdigest()
 
+    @property
+    def frames_by_kind(self) -> Counter[str]:
+        """How many frames there were of each kind of packet."""
+        self._count_kinds()
+        return self._frames_by_kind
+
+    def _count_kinds(self) -> None:
+        # Relays repeat the same bytes, so a batch has few that differ.
+        kinds = self._frames_by_kind
+        for wire, frames in Counter(self._uncounted).items():
+            kind = kind_of(wire)
+            kinds[kind if kind in kinds or len(kinds) < _KINDS else "other"] += frames
+        self._uncounted.clear()
+
     def frame(self, time_us: int, sender: int, face: int, wire: bytes, receivers: Sequence[int]) -> None:
         """A frame was sent at ``time_us`` and has now been heard, or not."""
         self._hash.update(_FRAME(time_us, sender, face, len(receivers)) + wire)
         self.frames += 1
         self.receptions += len(receivers)
         self.control_bytes += len(wire)
-        kind, kinds = kind_of(wire), self.frames_by_kind
-        kinds[kind if kind in kinds or len(kinds) < _KINDS else "other"] += 1
+        self._uncounted.append(wire)
+        if len(self._uncounted) >= _BATCH:
+            self._count_kinds()
         self.recent_frames.append((time_us, sender, face, wire, receivers))
         for tap in self.on_frame:
             tap(Frame(time_us, sender, face, wire, receivers))

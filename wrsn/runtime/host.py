@@ -64,7 +64,7 @@ class Host:
             raise self.failure(str(error) if isinstance(error, WrsnError) else describe(error)) from error
         finally:
             self.running = None
-            asyncio._set_running_loop(outer_loop)
+            self._leave(outer_loop)
         acts, chassis.acts = chassis.acts, []
         acts.sort(key=itemgetter(0))
         while self._times_us and not self._sleepers[self._times_us[0]]:
@@ -89,7 +89,12 @@ class Host:
         for number in range(len(self._agents)):
             with suppress(Exception):  # the run is over, and may have failed for this very reason
                 self._switch_off(number)
-        asyncio._set_running_loop(outer_loop)
+        self._leave(outer_loop)
+
+    def _leave(self, outer_loop: asyncio.AbstractEventLoop | None) -> None:
+        if self._chassis.clock.entered is not None:
+            self._chassis.clock.entered = None
+            asyncio._set_running_loop(outer_loop)
 
     def _signal(self, number: int, kind: str, arguments: list[Any]) -> None:
         agent = self._agents[number]

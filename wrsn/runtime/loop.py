@@ -17,6 +17,8 @@ class Clock:
     def __init__(self, slot_us: int) -> None:
         self.now_us = 0
         self.slot_us = slot_us
+        self.entered: VirtualLoop | None = None
+        """The thread's running loop, if it is one of this host's. Setting that costs a system call."""
 
 
 class _Call:
@@ -62,7 +64,9 @@ class VirtualLoop(asyncio.AbstractEventLoop):
 
     def enter(self) -> None:
         """Become the running loop of this thread."""
-        asyncio._set_running_loop(self)
+        if self._clock.entered is not self:
+            self._clock.entered = self
+            asyncio._set_running_loop(self)
 
     def run_until_idle(self) -> int:
         """Run all that is due, until every task waits. Returns the time of the next timer."""

@@ -54,7 +54,9 @@ def device_type(field: Field, agent: int) -> type[Device]:
 @cache
 def _device_type(cls: type) -> type:
     """The X of a class that derives from ``Agent[X]``."""
-    arguments = (each for base in cls.__mro__ for alias in vars(base).get("__orig_bases__", ()) for each in get_args(alias))
+    arguments = (
+        each for base in cls.__mro__ for alias in vars(base).get("__orig_bases__", ()) for each in get_args(alias)
+    )
     return next((each for each in arguments if isinstance(each, type) and issubclass(each, Device)), Device)
 
 
