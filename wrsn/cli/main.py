@@ -7,14 +7,14 @@ from typing import Annotated
 import typer
 
 import wrsn
-from wrsn.cli import folder, live, plan, reproduce, run, scenarios, serve, sweep
+from wrsn.cli import chaos, folder, live, plan, reproduce, run, scenarios, serve, sweep
 from wrsn.cli.common import err
 from wrsn.cli.terminal import printable
 from wrsn.errors import InputError, WrsnError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
-for _module in (run, scenarios, folder, live, serve, plan, sweep, reproduce):
+for _module in (run, scenarios, folder, live, serve, plan, sweep, reproduce, chaos):
     app.add_typer(_module.app)
 
 

@@ -28,7 +28,7 @@ def choose_executor(workers: int | None = None, cluster: str | None = None) -> E
     if cluster is None:
         if workers is not None and workers < 1:
             raise InputError(f"takes 1 or more, not {workers}", "--workers")
-        return partial(_locally, workers or _cores())
+        return partial(_locally, workers or cores())
     if workers is not None:
         raise InputError("counts local processes; a cluster has its own workers", "--workers")
     if not cluster.strip():
@@ -38,7 +38,8 @@ def choose_executor(workers: int | None = None, cluster: str | None = None) -> E
     return partial(_on_cluster, cluster.strip())
 
 
-def _cores() -> int:
+def cores() -> int:
+    """How many this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

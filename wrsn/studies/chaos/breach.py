@@ -1,0 +1,11 @@
+"""What a trial can find."""
+
+from typing import NamedTuple
+
+
+class Breach(NamedTuple):
+    """One invariant, broken."""
+
+    invariant: str
+    time_s: float
+    text: str
