@@ -9,6 +9,7 @@
 | head of an area       | its head until now              | steps down, there and above                              |
 | head of an area       | its head, in a larger piece     | overrules the rival by announcing itself                 |
 | head of an area       | a sibling's head                | announces itself too; the best score takes the parent    |
+| a rival's query       | its area's head                 | announces itself, so that one of the two steps down      |
 | call for an area      | its head                        | announces itself, without a contest                      |
 | call for an area      | a member                        | starts an election unless a higher-ranking one does first |
 
@@ -67,6 +68,11 @@ class Election:
     def appoint(self, successor: int) -> None:
         """Hand the subarea over. This sensor steps down when it hears the successor announce itself."""
         self._agent.push((*NOTIFY, *self._home), Appointment(successor), face=BROADCAST)
+
+    def challenge(self, area: Area) -> None:
+        """Somebody else does the work of the head of ``area``, as after a partition. If this is its head, say so."""
+        if area in self.led and not self._is_current(self.heads.get(area), 2):
+            self._announce(area, contest=True)
 
     def _bid(self) -> Bid:
         device = self._device

@@ -8,7 +8,7 @@ from nodes.election import Election
 from nodes.gauge import Gauge
 from nodes.scope import area_in
 from wrsn.models.areas import QUARTERS, Area
-from wrsn.ndn.faces import BROADCAST, Face
+from wrsn.ndn.faces import APP, BROADCAST, Face
 from wrsn.ndn.names import Name, stem
 from wrsn.ndn.packets import Data, Interest
 from wrsn.protocol.heads import HeadClient
@@ -52,6 +52,7 @@ class StatusService:
         asked = interest.name[2:]
         if asked in (self._device.area, self._own_name):
             self._agent.reply(interest.name[:2] + self._own_name, self._level())
+            self._election.challenge(asked)
             return asked == self._own_name
         if asked[:-1] in self._election.led[:1] and interest.hop_limit > 1:
             # Routes lead only to heads, so the last stretch to one member is a flood.
@@ -70,6 +71,8 @@ class StatusService:
             if terms != self._round:
                 self._agent.reply(interest.name, Status((), 0.0, (), 0.0, to_other=True))
                 return True
+        elif face != APP:
+            self._election.challenge(area[:-1])
         self._agent.spawn(self._answer(kind, area, interest.name, terms.reuse_s))
         return True
 

@@ -12,6 +12,9 @@ from wrsn.models.areas import Area
 from wrsn.models.lifetime import lifetime_s
 from wrsn.runtime.device import Settings
 
+_SECOND_CHANCE_S = 7 * 86_400.0
+"""When a sensor that took no charge is tried again. It may have been mended, and yet be too empty to say so."""
+
 
 class Picture:
     """The latest reading of each sensor, and what follows from silence.
@@ -91,6 +94,8 @@ class Picture:
             return
         for sensor in [sensor for sensor in self.members.get(roll.area, ()) if sensor not in heard]:
             again = self._missed.setdefault(sensor, now_s) <= min(roll.since_s, roll.time_s) < now_s
+            if self._network.revivable and now_s - self.gone.get(sensor, now_s) > _SECOND_CHANCE_S:
+                del self.gone[sensor]
             if again and sensor not in self.needy and sensor not in self.gone and sensor not in self.cut_off:
                 self._presume(sensor, now_s)
 
