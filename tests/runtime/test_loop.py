@@ -35,6 +35,17 @@ def test_timers_round_up_to_slots_on_any_day(day):
     assert play(main, day * 86_400_000_000) == [*expected, (3_600_060_000, "timeout")]
 
 
+def test_a_wait_of_a_rounding_error_moves_the_clock():
+    async def main(log):
+        loop = asyncio.get_running_loop()
+        await asyncio.sleep(1e-9)
+        log("slept")
+        loop.call_at(loop.time() + 1e-9, log, "future")
+        loop.call_at(loop.time(), log, "now")
+
+    assert play(main, 44_687_020_000) == [(10_000, "slept"), (10_000, "now"), (20_000, "future")]
+
+
 def test_timers_of_one_slot_fire_in_the_order_in_which_they_were_set():
     async def main(log):
         for number, delay_s in enumerate((0.009, 0.001, 0.01, 0.005) * 5):

@@ -51,7 +51,8 @@ class _Task(asyncio.Task[Any]):
 class VirtualLoop(asyncio.AbstractEventLoop):
     """Runs callbacks and timers, and nothing else: an agent has no sockets, threads or subprocesses.
 
-    Timers round up to radio slots, and those of one slot fire in the order in which they were set.
+    Timers round up to radio slots, and those of one slot fire in the order in which they were set. A wait of
+    less than a microsecond takes a slot too: otherwise "sleep until the time has come" could spin in one step.
     """
 
     def __init__(self, clock: Clock, owner: int) -> None:
@@ -102,10 +103,14 @@ class VirtualLoop(asyncio.AbstractEventLoop):
         return call
 
     def call_later(self, delay: float, callback: Any, *args: Any, context: contextvars.Context | None = None) -> Any:  # type: ignore[override]
-        return self._call_at_us(self._clock.now_us + round(min(delay * 1e6, NEVER)), _Call(callback, args, context))
+        delay_us = round(min(delay * 1e6, NEVER)) or delay > 0
+        return self._call_at_us(self._clock.now_us + delay_us, _Call(callback, args, context))
 
     def call_at(self, when: float, callback: Any, *args: Any, context: contextvars.Context | None = None) -> Any:  # type: ignore[override]
-        return self._call_at_us(round(max(0, min(when * 1e6, NEVER))), _Call(callback, args, context))
+        when_us = round(max(0, min(when * 1e6, NEVER)))
+        if when_us == self._clock.now_us and when > self.time():
+            when_us += 1
+        return self._call_at_us(when_us, _Call(callback, args, context))
 
     def _call_at_us(self, when_us: int, call: _Call) -> _Call:
         if when_us <= self._clock.now_us:
