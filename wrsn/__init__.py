@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from wrsn.planning.fleet import plan_fleet as plan_fleet
     from wrsn.runtime.agent import Agent as Agent
     from wrsn.runtime.device import SensorDevice as SensorDevice
+    from wrsn.runtime.plugins import agent_class as agent_class
     from wrsn.runtime.vehicle_device import VehicleDevice as VehicleDevice
     from wrsn.scenario.load import load_scenario as load_scenario
     from wrsn.scenario.schema import Scenario as Scenario
@@ -43,6 +44,7 @@ _MODULES = {
     "wrsn.engine.run": ("Result", "run"),
     "wrsn.runtime.agent": ("Agent",),
     "wrsn.runtime.device": ("SensorDevice",),
+    "wrsn.runtime.plugins": ("agent_class",),
     "wrsn.runtime.vehicle_device": ("VehicleDevice",),
     "wrsn.ndn.faces": ("BROADCAST",),
     "wrsn.ndn.packets": ("Data", "Interest"),

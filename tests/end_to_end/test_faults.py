@@ -155,3 +155,24 @@ async def test_a_fault_that_strikes_nobody_is_refused(net):
         await net.inject("kill", "proxy:/a")
     with pytest.raises(InputError, match="needs a factor"):
         await net.inject("spike", "/b")
+
+
+@pytest.mark.parametrize("area", ["/a/d", "/a"])
+async def test_two_heads_become_one_when_a_partition_heals(emulation, area):
+    # The cut holds during the first election, so each side elects its own.
+    events = [{"at": 0, "do": "cut", "target": "n14" if area == "/a/d" else "/a/a", "lasting": "1 min"}]
+    async with emulation(grid(levels=2, radio={"range": 15}, events=events)) as net:
+        await net.advance("2 min")
+        assert len(net.heads(area)) == 2
+        await net.advance("13 h")
+        assert len(net.heads(area)) == 1
+
+
+async def test_a_sensor_that_was_mended_while_empty_gets_a_second_visit(emulation):
+    async with emulation(grid(3, protocol={"poll_interval": "6 h"})) as net:
+        await net.advance("10 min")
+        await net.inject("drain", "n0", level=0)
+        await net.inject("kill", "n0", lasting="2 d")
+        await net.advance("3 d")
+        assert (len(net.events("no response")), net.level("n0")) == (1, 0)
+        await net.run_until(lambda: net.level("n0") > 0.99, within="7 d")

@@ -46,6 +46,11 @@ def agent_classes(scenario: Scenario, field: Field) -> list[type[Agent[Any]]]:
     return classes
 
 
+def agent_class(name: str) -> type[Agent[Any]]:
+    """An installed agent to derive from: ``sensor``, ``sencar`` or ``base``."""
+    return _load(name, "wrsn.agents", Agent, None, "agent_class")
+
+
 def device_type(field: Field, agent: int) -> type[Device]:
     """The hardware that an agent has."""
     return SensorDevice if agent in field.sensors else VehicleDevice if agent in field.vehicles else FleetDevice

@@ -1,0 +1,55 @@
+"""A user's agent that goes wrong is named, with the simulated time and the line, on either link."""
+
+import pytest
+
+from tests.live.rig import Process, cli, is_alive, results, tiny, until
+
+AGENT = """import asyncio, os, sys, time, wrsn
+class Mine(wrsn.Agent):
+    async def run(self):
+        await asyncio.sleep(5400)
+        {}
+def stubborn():
+    while True:
+        try: time.sleep(60)
+        except BaseException: pass
+"""
+BLOCKED = "it held up the step"
+
+
+def scenario(folder, misdeed):
+    (folder / "mine.py").write_text(AGENT.format(misdeed))
+    return tiny(folder, 'agents = { only = { "/a/1" = "mine.py:Mine" }, step_limit = "2 s" }')
+
+
+@pytest.mark.parametrize(
+    ("link", "misdeed", "cause"),
+    [
+        ("memory", "1 / 0", "ZeroDivisionError"),
+        ("memory", "sys.exit()", "SystemExit"),
+        ("memory", "while True: pass", BLOCKED),
+        ("mqtt", "1 / 0", "ZeroDivisionError"),
+        pytest.param("mqtt", "time.sleep(600)", BLOCKED, marks=pytest.mark.slow),
+        pytest.param("memory", "while True: await asyncio.sleep(0)", BLOCKED, marks=pytest.mark.slow),
+    ],
+)
+def test_an_agent_that_raises_or_blocks(tmp_path, link, misdeed, cause):
+    status, _, errors = cli("run", scenario(tmp_path, misdeed), "--link", link, "--out", tmp_path / "out")
+    last = errors.splitlines()[-1]
+    assert (status, last.startswith("error: agent /a/1 failed at 0 d 01:30:00: "), cause in last) == (1, True, True)
+    assert "asyncio.sleep(0)" in misdeed or last.endswith("mine.py, line 5)")
+    assert (results(tmp_path / "out")["complete"], results(tmp_path / "out")["sim_seconds"]) == (False, 5400)
+
+
+@pytest.mark.slow
+def test_an_agent_that_shrugs_off_the_watchdog_is_named_and_its_host_ended(tmp_path):
+    with Process(tmp_path, "run", scenario(tmp_path, "stubborn()")) as process:
+        children = until(lambda: len(found := process.children()) == 2 and found)
+        status, _, errors = process.result()
+    assert (status, f"agent /a/1 failed at 0 d 01:30:00: {BLOCKED}" in errors) == (1, True)
+    assert not any(map(is_alive, children))
+
+
+def test_an_agent_that_ends_its_process_does_not_hang_the_run(tmp_path):
+    status, _, errors = cli("run", scenario(tmp_path, "os._exit(3)"), "--out", tmp_path / "out")
+    assert (status, errors.splitlines()[-1]) == (1, "error: host 1 ended with status 3.")

@@ -1,0 +1,51 @@
+"""Agents with one defect each."""
+
+import asyncio
+
+import wrsn
+
+Sensor = wrsn.agent_class("sensor")
+
+
+class Amnesiac(Sensor):
+    """Works until it boots a second time, and then never reports again."""
+
+    async def run(self):
+        if self.device.now_s == 0:
+            await super().run()
+
+
+class Usurper(Sensor):
+    """Takes itself for the head after a reboot."""
+
+    async def run(self):
+        if self.device.now_s:
+            self.device.show(heads=["/" + self.device.area[0]])
+            self.device.show = lambda **state: None
+        await super().run()
+
+
+class Hoarder(Sensor):
+    """Never forgets a route."""
+
+    async def run(self):
+        self.spawn(super().run())
+        while True:
+            await asyncio.sleep(3600)
+            self.forwarder.fib.routes.update({(str(self.device.now_s), str(n)): {} for n in range(200)})
+
+
+class Fragile(Sensor):
+    """Raises when it boots a second time."""
+
+    async def run(self):
+        if self.device.now_s:
+            raise KeyError("calibration")
+        await super().run()
+
+
+class Wanderer(wrsn.Agent):
+    """A vehicle that never thinks of the way back."""
+
+    async def run(self):
+        await self.device.drive((1e6, 0, 0))
