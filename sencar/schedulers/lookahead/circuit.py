@@ -12,22 +12,22 @@ class Circuit:
     """Where the fleet is in the lap is read from the sensors' levels, so a route can be dropped at any time."""
 
     def __init__(self, strategy: Strategy, vehicles: int) -> None:
-        groups, network = strategy.groups, strategy.groups.network
-        longest = min(MAX_STOPS, math.ceil(len(groups) / vehicles))
+        clients, network = strategy.clients, strategy.clients.network
+        longest = min(MAX_STOPS, math.ceil(len(clients) / vehicles))
         self._legs = [leg for trip in strategy.trips for leg in np.array_split(trip, math.ceil(len(trip) / longest))]
         self._starts = [int(leg[0]) for leg in self._legs]
-        drive_m = np.append(0.0, np.sqrt((np.diff(groups.places, axis=0) ** 2).sum(axis=1)))
+        drive_m = np.append(0.0, np.sqrt((np.diff(clients.places, axis=0) ** 2).sum(axis=1)))
         firsts, lasts = [trip[0] for trip in strategy.trips], [trip[-1] for trip in strategy.trips]
-        drive_m[firsts] = groups.home_m[firsts] + groups.home_m[np.roll(lasts, 1)]
+        drive_m[firsts] = clients.home_m[firsts] + clients.home_m[np.roll(lasts, 1)]
         self._drive_s = drive_m / network.speed_m_per_s
         self._drive_s[firsts] += network.swap_time_s
 
     def next_trip(self, outlook: Outlook) -> Trip | float:
         """A trip, or how many seconds it can be put off. Those who would not last until their turn go first."""
         strategy, vehicle, free = outlook.strategy, outlook.vehicle, outlook.free
-        groups, (low, top), now_s = strategy.groups, strategy.band, vehicle.free_s
-        age_s = np.where(free, (top - groups.level(now_s)) / groups.usual_rate(), 0.0)
-        # No group waits longer than a period, even if it could: its longer charge would make the next lap late.
+        clients, (low, top), now_s = strategy.clients, strategy.band, vehicle.free_s
+        age_s = np.where(free, (top - clients.level(now_s)) / clients.usual_rate(), 0.0)
+        # No client waits longer than a period, even if it could: its longer charge would make the next lap late.
         due_s = now_s + strategy.period_s - age_s
         leg_age_s = np.maximum.reduceat(np.minimum(age_s, 2 * strategy.period_s), self._starts)
         order = np.argsort(-leg_age_s, kind="stable")
@@ -35,30 +35,30 @@ class Circuit:
         lap = lap[free[lap]]
         if not len(lap):
             return math.inf
-        seconds = groups.cost_at(np.maximum(due_s, now_s), top)[0][lap]
+        seconds = clients.cost_at(np.maximum(due_s, now_s), top)[0][lap]
         turns_s = outlook.turns_s(seconds + self._drive_s[lap]) - seconds / outlook.vehicles
-        floor_s = groups.reaches_s(low / 2)
+        floor_s = clients.reaches_s(low / 2)
 
         leg = self._legs[order[0]]
         if len(strategy.trips) == 1:
             ripe = order[leg_age_s[order] >= min(0.85 * leg_age_s[order[0]], leg_age_s[order[0]])]
-            leg = self._legs[ripe[groups.distances_m(vehicle.position)[self._starts][ripe].argmin()]]
+            leg = self._legs[ripe[clients.distances_m(vehicle.position)[self._starts][ripe].argmin()]]
         leg = leg[free[leg] & (age_s[leg] >= 0.25 * min(age_s[leg].max(), strategy.period_s))]
-        leg_s, leg_j = (float(cost[leg].sum()) for cost in groups.cost_at(now_s, top))
+        leg_s, leg_j = (float(cost[leg].sum()) for cost in clients.cost_at(now_s, top))
         wait_s = float((np.minimum(due_s, floor_s)[lap] - turns_s).min())
         if outlook.vehicles > 1:
             wait_s -= leg_s
 
-        endangered = np.zeros(len(groups), dtype=bool)
+        endangered = np.zeros(len(clients), dtype=bool)
         endangered[lap] = floor_s[lap] < turns_s
         if endangered.any():
             rescue = by_deadline(outlook, endangered, low / 2)
             if isinstance(rescue, Trip):
                 return rescue
-            lasting_s = np.cumsum(groups.cost_at(now_s, top)[0][leg] + self._drive_s[leg])
+            lasting_s = np.cumsum(clients.cost_at(now_s, top)[0][leg] + self._drive_s[leg])
             leg = leg[: max(1, int(np.sum(lasting_s <= rescue)))]
         if wait_s > 1.0 or not len(leg) or not leg_s:
-            return max(wait_s, groups.network.curve.full_s / 4)
-        path = [vehicle.position, *groups.places[leg], groups.network.base]
-        needed_j = leg_j + sum(map(math.dist, path[:-1], path[1:])) * groups.network.move_cost_j_per_m
-        return Trip(leg.tolist(), vehicle.energy_j < min(1.1 * needed_j, 0.99 * groups.network.battery_j))
+            return max(wait_s, clients.network.curve.full_s / 4)
+        path = [vehicle.position, *clients.places[leg], clients.network.base]
+        needed_j = leg_j + sum(map(math.dist, path[:-1], path[1:])) * clients.network.move_cost_j_per_m
+        return Trip(leg.tolist(), vehicle.energy_j < min(1.1 * needed_j, 0.99 * clients.network.battery_j))

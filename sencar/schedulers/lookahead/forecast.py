@@ -29,6 +29,7 @@ class Forecast:
         self.capacity_j = np.array(network.capacity_j, dtype=float)
         self.known: Mask = np.zeros(count, dtype=bool)
         self.usual_w, self.drain_w = np.full(count, TINY_W), np.full(count, TINY_W)
+        self._steady_w, self._emergency = np.full(count, TINY_W), network.emergency
         self.error = 0.0
         """The most that a reading has fallen short of its forecast, as a share of capacity, since this was reset."""
         self._time_s, self._level_j, self._watched_s = np.zeros(count), np.zeros(count), np.zeros(count)
@@ -49,7 +50,7 @@ class Forecast:
         self._charged.update(sensor for car in situation.vehicles if car.serving for sensor in car.serving.sensors)
         return [reading.sensor for reading in news]
 
-    def level_j(self, sensors: Indices, time_s: float | Floats) -> Floats:
+    def level_j(self, sensors: int | Indices, time_s: float | Floats) -> Floats:
         """The levels to expect. Below zero, they tell how long a sensor has been empty."""
         return self._level_j[sensors] - self.drain_w[sensors] * (time_s - self._time_s[sensors])
 
@@ -57,6 +58,12 @@ class Forecast:
         """When the sensors are down to ``share`` of their capacity."""
         above_j = self._level_j[sensors] - share * self.capacity_j[sensors]
         return self._time_s[sensors] + above_j / self.drain_w[sensors]
+
+    def empty_s(self, sensors: Indices) -> Floats:
+        """When they are at zero. Below the emergency level a sensor sends no backlogs, so it drains what it reports."""
+        last_j = np.minimum(self._level_j[sensors], self._emergency * self.capacity_j[sensors])
+        falling_s = (self._level_j[sensors] - last_j) / self.drain_w[sensors]
+        return self._time_s[sensors] + falling_s + last_j / self._steady_w[sensors]
 
     def _learn(self, reading: Reading, mean_w: float) -> None:
         sensor, before = reading.sensor, self._readings.get(reading.sensor)
@@ -71,4 +78,5 @@ class Forecast:
         self._charged.discard(sensor)
         self._readings[sensor], self.known[sensor] = reading, True
         self._time_s[sensor], self._level_j[sensor] = reading.time_s, reading.level_j
+        self._steady_w[sensor] = max(reading.drain_w, TINY_W)
         self.usual_w[sensor], self.drain_w[sensor] = max(usual_w, TINY_W), max(usual_w, reading.drain_w, TINY_W)

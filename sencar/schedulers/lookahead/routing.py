@@ -8,7 +8,9 @@ import numpy as np
 from sencar.schedulers.tours import Floats, distances_m
 from wrsn.fleet.network import Network
 
-_ITERATIONS = 1500
+_ITERATIONS = 300
+_EFFORT = 500
+"""Searches times places. Several short searches end nearer the optimum than a long one, which can get stuck."""
 _UNITS = 100_000
 """PyVRP works in whole numbers: the longest distance, a battery and the tour limit are each this many."""
 
@@ -21,6 +23,7 @@ def round_trips(network: Network, places: Floats, seconds: Floats, joules: Float
     """
     import pyvrp
     from pyvrp.exceptions import PenaltyBoundWarning
+    from pyvrp.search import NeighbourhoodParams
     from pyvrp.stop import MaxIterations
 
     points = np.vstack([network.base, places])
@@ -39,8 +42,16 @@ def round_trips(network: Network, places: Floats, seconds: Floats, joules: Float
         [np.rint(table_m * (_UNITS / (table_m.max() or 1.0))).astype(np.int64)],
         [driving],
     )
+    searches, iterations = min(max(_EFFORT // len(places), 1), 5), min(6 * len(places), _ITERATIONS)
+    params = pyvrp.SolveParams(
+        pyvrp.IteratedLocalSearchParams(history_length=50), neighbourhood=NeighbourhoodParams(num_neighbours=15)
+    )
     with warnings.catch_warnings():
         # A trip that is too long does no harm: the vehicle swaps its battery on the way.
         warnings.simplefilter("ignore", PenaltyBoundWarning)
-        best = pyvrp.solve(data, MaxIterations(_ITERATIONS), seed=network.seed % 2**32, collect_stats=False).best
+        results = [
+            pyvrp.solve(data, MaxIterations(iterations), (network.seed + search) % 2**32, False, params=params)
+            for search in range(searches)
+        ]
+    best = min(results, key=lambda result: result.cost()).best
     return [[visit.idx for visit in route if visit.is_client()] for route in best.routes()]

@@ -1,4 +1,4 @@
-"""The standing decisions: which sensors to keep alive, in which groups, between which levels, and on which circuit."""
+"""The standing decisions: which sensors to keep alive, between which levels, and on which circuit."""
 
 import math
 from dataclasses import dataclass
@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from sencar.schedulers.lookahead.clients import Band, Clients
 from sencar.schedulers.lookahead.forecast import Floats, Forecast
-from sencar.schedulers.lookahead.groups import Band, Groups, partition
 from sencar.schedulers.lookahead.routing import round_trips
 from sencar.schedulers.tours import distances_m
 from wrsn.fleet.network import Network
@@ -15,7 +15,6 @@ from wrsn.fleet.network import Network
 _COMFORT = 0.9
 """The share of the fleet's time up to which safety and efficiency come before throughput."""
 _FULL = 0.995
-_PRICES = (0.15, 0.25, 0.4, 0.6, 0.8, 1.0, 1.2, 1.5, 2.0, 3.0, 10.0)
 _LOWS = (0.5, 0.35, 0.2, 0.1, 0.02)
 _TOPS = (1.0, 0.95, 0.8)
 _ALIKE = 1.6
@@ -24,141 +23,134 @@ _ALIKE = 1.6
 
 @dataclass(frozen=True)
 class Strategy:
-    """Sensors outside ``groups`` are given up."""
+    """Sensors outside ``clients`` are given up."""
 
-    groups: Groups
+    clients: Clients
     band: Band
     hop_m: float
     """The drive to expect for a stop that is not on a circuit."""
     trips: list[list[int]]
-    """The circuit, if the groups drain alike."""
+    """The circuit, if the clients drain alike."""
     period_s: float
-    """How long the fastest group takes to cross the band, which is also the time for a lap."""
+    """How long the fastest client takes to cross the band, which is also the time for a lap."""
 
 
-def choose(network: Network, forecast: Forecast, vehicles: int, reserve: float, old: Strategy | None) -> Strategy | None:
+def choose(
+    network: Network, forecast: Forecast, vehicles: int, reserve: float, old: Strategy | None
+) -> Strategy | None:
     """The strategy for the usual drains, or None if no sensor is known. It keeps the old circuit where it can."""
     if not forecast.known.any():
         return None
-    options = []
-    for price in _PRICES if network.charging.mode == "multi-hop" else _PRICES[:1]:
-        groups = Groups(network, forecast, partition(network, forecast, price))
-        workload = _Workload(groups)
-        band, load = workload.best_band(vehicles, reserve)
-        options.append((load, workload, band))
-        if load <= _COMFORT * vehicles:
-            break
-    least = min(option[0] for option in options)
-    _, workload, band = next(each for each in options if each[0] <= max(_COMFORT * vehicles, 1.01 * least))
+    workload = _Workload(Clients(network, forecast, np.flatnonzero(forecast.known)))
+    band = workload.best_band(vehicles, reserve)
     return workload.on_circuit(band, vehicles, old) if workload.alike else workload.by_deadline(band, vehicles)
 
 
 class _Workload:
-    """What keeping each group alive takes, as a share of one vehicle's time."""
+    """What keeping each client alive takes, as a share of one vehicle's time."""
 
-    def __init__(self, groups: Groups) -> None:
-        self._groups, self._network = groups, groups.network
-        rate = self._rate = groups.usual_rate()
+    def __init__(self, clients: Clients) -> None:
+        self._clients, self._network = clients, clients.network
+        rate = self._rate = clients.usual_rate()
         median = float(np.sort(rate)[len(rate) // 2])
         self._regular = rate <= _ALIKE * median
         self.alike = bool(np.mean(self._regular & (rate >= median / _ALIKE)) >= 0.9)
-        centre = (groups.places * rate[:, None]).sum(axis=0) / rate.sum()
-        self._hop_m = float((groups.distances_m(centre) * rate).sum() / rate.sum())
-        self._drive_m = _spacing_m(groups) if self.alike else 0.6 * groups.distances_m(centre)
+        centre = (clients.places * rate[:, None]).sum(axis=0) / rate.sum()
+        self._hop_m = float((clients.distances_m(centre) * rate).sum() / rate.sum())
+        self._drive_m = _spacing_m(clients) if self.alike else 0.6 * clients.distances_m(centre)
 
-    def best_band(self, vehicles: int, reserve: float) -> tuple[Band, float]:
+    def best_band(self, vehicles: int, reserve: float) -> Band:
         """The safest band that leaves the fleet some slack, or else about the least load."""
         lows = [low for low in _LOWS if self.alike or low < reserve]
         bands = [Band(low, top) for low in sorted({reserve, *lows}, reverse=True) for top in _TOPS if low < top]
-        bands = [band for band in bands if band.low >= min(reserve, _LOWS[-1])]
         loads = [float(self._loads(band).sum()) for band in bands]
         enough = max(_COMFORT * vehicles, 1.01 * min(loads))
-        return next((band, load) for band, load in zip(bands, loads, strict=True) if load <= enough)
+        return next(band for band, load in zip(bands, loads, strict=True) if load <= enough)
 
     def by_deadline(self, band: Band, vehicles: int) -> Strategy:
-        """Keep the groups that take least time."""
+        """Keep the clients that take least time."""
         loads = self._loads(band)
         ranked = np.argsort(loads, kind="stable")
         # Trips by deadline leave gaps, and where the dead stay dead one miss is final.
         limit = vehicles * (_FULL if self._network.revivable else _COMFORT)
         kept = sorted(ranked[: max(1, int(np.sum(np.cumsum(loads[ranked]) <= limit)))].tolist())
-        return Strategy(self._groups.only(kept), band, self._hop_m, [], self._period_s(band, kept))
+        return Strategy(self._clients.only(kept), band, self._hop_m, [], self._period_s(band, kept))
 
     def on_circuit(self, band: Band, vehicles: int, old: Strategy | None) -> Strategy:
-        """Keep as many of the groups that take least time as a lap can serve."""
-        groups, loads, limit = self._groups, self._loads(band), _FULL * vehicles
+        """Keep as many of the clients that take least time as a lap can serve."""
+        clients, loads, limit = self._clients, self._loads(band), _FULL * vehicles
         ranked: list[int] = np.argsort(loads, kind="stable").tolist()
         trips, longest_s = self._inherited(old, band, limit)
         if inherited := bool(trips):
-            members = {group for trip in trips for group in trip}
-            kept = [group for group in ranked if group in members]
+            members = {client for trip in trips for client in trip}
+            kept = [client for client in ranked if client in members]
         else:
             kept = ranked[: int(np.sum(np.cumsum(loads[ranked]) <= 1.02 * limit)) + 1]
         while True:
             period_s = min(longest_s, self._period_s(band, kept))
             if inherited:
                 members = set(kept)
-                trips = [rest for trip in trips if (rest := [group for group in trip if group in members])]
+                trips = [rest for trip in trips if (rest := [client for client in trip if client in members])]
             else:
-                seconds, joules = groups.cost_every(period_s, band.top)
-                found = round_trips(self._network, groups.places[kept], seconds[kept], 1.01 * joules[kept])
+                seconds, joules = clients.cost_every(period_s, band.top)
+                found = round_trips(self._network, clients.places[kept], seconds[kept], 1.01 * joules[kept])
                 trips = [[kept[place] for place in trip] for trip in found]
             load = self._lap_load(trips, period_s, band)
             if load <= limit or len(kept) == 1:
                 break
             kept = kept[: max(1, min(len(kept) - 1, math.ceil(len(kept) * limit / load)))]
-        order = [group for trip in trips for group in trip]
+        order = [client for trip in trips for client in trip]
         ends = np.cumsum([0, *map(len, trips)]).tolist()
-        return Strategy(groups.only(order), band, self._hop_m, [list(range(*run)) for run in pairwise(ends)], period_s)
+        return Strategy(clients.only(order), band, self._hop_m, [list(range(*run)) for run in pairwise(ends)], period_s)
 
     def _inherited(self, old: Strategy | None, band: Band, limit: float) -> tuple[list[list[int]], float]:
         """The old trips and their period, unless a new circuit could keep more. One would upset the order of visits."""
         if old is not None and old.trips:
-            number = {anchor: group for group, anchor in enumerate(self._groups.anchors)}
-            anchors = ([old.groups.anchors[group] for group in trip] for trip in old.trips)
-            trips = [rest for trip in anchors if (rest := [number[each] for each in trip if each in number])]
-            kept = [group for trip in trips for group in trip]
+            number = {sensor: client for client, sensor in enumerate(self._clients.sensors.tolist())}
+            sensors = (old.clients.sensors[trip].tolist() for trip in old.trips)
+            trips = [rest for trip in sensors if (rest := [number[each] for each in trip if each in number])]
+            kept = [client for trip in trips for client in trip]
             sized_s = old.period_s if len(old.trips) > 1 else math.inf
             if len(kept) == len(number) or (
                 kept
-                and len(old.groups) < len(number)
+                and len(old.clients) < len(number)
                 and self._lap_load(trips, min(sized_s, self._period_s(band, kept)), band) > 0.97 * limit
             ):
                 return trips, sized_s
         return [], math.inf
 
     def _period_s(self, band: Band, kept: list[int]) -> float:
-        """On a circuit, a few groups that drain much faster than the rest get visits of their own."""
+        """On a circuit, a few clients that drain much faster than the rest get visits of their own."""
         rate = self._rate[kept]
         if self.alike and self._regular[kept].any():
             rate = rate[self._regular[kept]]
         return (band.top - band.low) / float(rate.max())
 
     def _loads(self, band: Band) -> Floats:
-        groups, network = self._groups, self._network
+        clients, network = self._clients, self._network
         period_s = (band.top - band.low) / self._rate
         if self.alike:
-            period_s = np.minimum(period_s, self._period_s(band, list(range(len(groups)))))
-        seconds, joules = groups.cost_every(period_s, band.top)
-        spare_j = network.battery_j - 2 * groups.home_m * network.move_cost_j_per_m
+            period_s = np.minimum(period_s, self._period_s(band, list(range(len(clients)))))
+        seconds, joules = clients.cost_every(period_s, band.top)
+        spare_j = network.battery_j - 2 * clients.home_m * network.move_cost_j_per_m
         trips = np.maximum(joules / spare_j, seconds / network.tour_limit_s)
-        drive_s = (self._drive_m + 2 * groups.home_m * trips) / network.speed_m_per_s
+        drive_s = (self._drive_m + 2 * clients.home_m * trips) / network.speed_m_per_s
         loads: Floats = (seconds + drive_s + trips * network.swap_time_s) / period_s
         return loads
 
     def _lap_load(self, trips: list[list[int]], period_s: float, band: Band) -> float:
-        network, groups = self._network, self._groups
-        seconds, joules = groups.cost_every(period_s, band.top)
+        network, clients = self._network, self._clients
+        seconds, joules = clients.cost_every(period_s, band.top)
         lap_s = 0.0
         for trip in trips:
-            length_m = sum(map(math.dist, [network.base, *groups.places[trip]], [*groups.places[trip], network.base]))
+            length_m = sum(map(math.dist, [network.base, *clients.places[trip]], [*clients.places[trip], network.base]))
             outings = max(1.0, (joules[trip].sum() + length_m * network.move_cost_j_per_m) / network.battery_j)
             lap_s += seconds[trip].sum() + outings * (length_m / network.speed_m_per_s + network.swap_time_s)
         return lap_s / period_s
 
 
-def _spacing_m(groups: Groups) -> Floats:
-    """What each anchor adds to a tour, roughly: the mean distance to the two places nearest to it."""
-    places = np.vstack([groups.places, groups.network.base, groups.network.base])
-    blocks = (distances_m(groups.places[start : start + 256], places) for start in range(0, len(groups), 256))
+def _spacing_m(clients: Clients) -> Floats:
+    """What each client adds to a tour, roughly: the mean distance to the two places nearest to it."""
+    places = np.vstack([clients.places, clients.network.base, clients.network.base])
+    blocks = (distances_m(clients.places[start : start + 256], places) for start in range(0, len(clients), 256))
     return np.concatenate([np.sort(np.partition(block, 2)[:, :3])[:, 1:].mean(axis=1) for block in blocks])

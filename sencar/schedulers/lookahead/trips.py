@@ -12,13 +12,25 @@ from wrsn.fleet.interface import Vehicle
 
 MAX_STOPS = 25
 """Routes stay short: they travel in every message of a vehicle, and forecasts age."""
-K = {"span": 0.4, "lead": 0.5, "force": 1.5, "ripe": 0.5, "prize": 1.0}
+K = {
+    "span": 0.4,
+    "lead": 0.5,
+    "force": 1.5,
+    "ripe": 0.5,
+    "prize": 1.0,
+    "early": 0.7,
+    "price": 0.6,
+    "cap": 2.0,
+    "drive": 4.0,
+    "haste": 20.0,
+    "pow": 2.0,
+}
 
 
 class Trip(NamedTuple):
-    """Groups in the order of their visits."""
+    """Clients in the order of their visits."""
 
-    groups: list[int]
+    clients: list[int]
     swap_first: bool = False
     rise: float = 1.0
     """The most that a stop adds, as a share of capacity."""
@@ -31,7 +43,7 @@ class Outlook:
     strategy: Strategy
     vehicle: Vehicle
     free: Mask
-    """The groups that no other vehicle has on its route."""
+    """The clients that no other vehicle has on its route."""
     vehicles: int
     committed_s: float
     """The work that the other vehicles will still have ahead of them."""
@@ -42,20 +54,20 @@ class Outlook:
 
 
 def by_deadline(outlook: Outlook, among: Mask, low: float) -> Trip | float:
-    """A trip that keeps the groups ``among`` above the share ``low``, or how many seconds it can be put off."""
+    """A trip that keeps the clients ``among`` above the share ``low``, or how many seconds it can be put off."""
     strategy, now_s = outlook.strategy, outlook.vehicle.free_s
-    groups, top = strategy.groups, strategy.band.top
-    network = groups.network
+    clients, top = strategy.clients, strategy.band.top
+    network = clients.network
     hop_s, full_s = strategy.hop_m / network.speed_m_per_s, network.curve.full_s
     span_s = min(max(K["span"] * strategy.period_s, 2 * full_s), MAX_STOPS * full_s / 2, network.tour_limit_s)
     if strategy.trips:
         span_s = min(span_s, 2 * full_s)
 
-    life_s = (top - low) / groups.usual_rate()
-    due_s = np.where(outlook.free, groups.reaches_s(low), now_s + life_s)
+    life_s = (top - low) / clients.usual_rate()
+    due_s = np.where(outlook.free, clients.reaches_s(low), now_s + life_s)
     queue = np.flatnonzero(among)
     queue = queue[np.argsort(due_s[queue], kind="stable")]
-    work_s = groups.cost_at(np.maximum(due_s, now_s), top)[0] + 0.6 * hop_s
+    work_s = clients.cost_at(np.maximum(due_s, now_s), top)[0] + 0.6 * hop_s
     # Those served before a deadline come due again: from its own deadline on, each takes a steady share of the fleet.
     ahead_s, share = np.maximum(due_s[queue] - now_s, 0.0), (work_s / life_s)[queue]
     again_s = np.diff(ahead_s, prepend=0.0) * np.minimum(np.cumsum(share) - share, 0.98 * outlook.vehicles)
@@ -74,14 +86,14 @@ class _Builder:
 
     def __init__(self, outlook: Outlook, due_s: Floats, span_s: float) -> None:
         self._outlook, self._due_s, self._span_s = outlook, due_s, span_s
-        self._groups, self._network = outlook.strategy.groups, outlook.strategy.groups.network
-        groups, vehicle = self._groups, outlook.vehicle
+        self._clients, self._network = outlook.strategy.clients, outlook.strategy.clients.network
+        clients, vehicle = self._clients, outlook.vehicle
         self._top, self._start_s, self._energy_j = outlook.strategy.band.top, vehicle.free_s, vehicle.energy_j
-        self._seconds, self._joules = groups.cost_at(np.clip(due_s, 0, span_s / 2 + vehicle.free_s), self._top)
+        self._seconds, self._joules = clients.cost_at(np.clip(due_s, 0, span_s / 2 + vehicle.free_s), self._top)
         self._path: list[int] = []
-        self._rows_m = [groups.distances_m(vehicle.position)]
-        """The distances to every group from the start, and from each stop of the path."""
-        self._empty_s = groups.reaches_s(0.0)
+        self._rows_m = [clients.distances_m(vehicle.position)]
+        """The distances to every client from the start, and from each stop of the path."""
+        self._empty_s = clients.reaches_s(0.0)
         self._open = outlook.free.copy()
         if not self._network.revivable:
             self._open &= self._empty_s > self._start_s + self._rows_m[0] / self._network.speed_m_per_s
@@ -94,11 +106,11 @@ class _Builder:
             return None
         rise = self._ration(forced)
         swap_first = self._swap_for(int(pressing[0]))
-        for group in forced.tolist():
-            if not self._insert(group, must=True):
+        for client in forced.tolist():
+            if not self._insert(client, must=True):
                 return Trip(self._path, swap_first, rise)
         band, hop_m = self._outlook.strategy.band, self._outlook.strategy.hop_m
-        used = (band.top - self._groups.level(self._start_s)) / (band.top - band.low)
+        used = (band.top - self._clients.level(self._start_s)) / (band.top - band.low)
         # A visit now saves the share of a later one that the battery has been used.
         worth_m = K["prize"] * hop_m * (np.minimum(used, 1.0) - K["ripe"]) / (1 - K["ripe"])
         wanted = np.zeros(len(used), dtype=bool)
@@ -129,51 +141,51 @@ class _Builder:
             self._span_s = min(self._span_s, full_s)
         return rise
 
-    def _swap_for(self, group: int) -> bool:
+    def _swap_for(self, client: int) -> bool:
         """Start from the base station if the battery would not last for the first stop."""
-        network, groups = self._network, self._groups
-        needed_j = self._joules[group] + (self._rows_m[0][group] + groups.home_m[group]) * network.move_cost_j_per_m
+        network, clients = self._network, self._clients
+        needed_j = self._joules[client] + (self._rows_m[0][client] + clients.home_m[client]) * network.move_cost_j_per_m
         if self._energy_j >= min(1.05 * needed_j, 0.99 * network.battery_j):
             return False
         self._start_s += network.drive_s(self._outlook.vehicle.position, network.base) + network.swap_time_s
-        self._energy_j, self._rows_m = network.battery_j, [groups.home_m]
+        self._energy_j, self._rows_m = network.battery_j, [clients.home_m]
         return True
 
     def _detours_m(self) -> Floats:
-        """What each group (columns) adds to the drive if it comes after the start or after each stop (rows)."""
+        """What each client (columns) adds to the drive if it comes after the start or after each stop (rows)."""
         rows_m = np.array(self._rows_m)
         legs_m = rows_m[np.arange(len(self._path)), self._path]
         detours_m = rows_m.copy()
         detours_m[:-1] += rows_m[1:] - legs_m[:, None]
         # An open trip is followed by another, which is taken to begin near the base station.
-        last_m = self._groups.home_m[self._path[-1]] if self._path else 0.0
-        detours_m[-1] += self._groups.home_m - last_m
+        last_m = self._clients.home_m[self._path[-1]] if self._path else 0.0
+        detours_m[-1] += self._clients.home_m - last_m
         return detours_m
 
     def _arrivals_s(self, path: list[int]) -> tuple[Floats, float]:
         """When the vehicle reaches each stop of its path, and when it is done."""
-        legs_m = np.array([row_m[group] for row_m, group in zip(self._rows_m, path, strict=False)])
+        legs_m = np.array([row_m[client] for row_m, client in zip(self._rows_m, path, strict=False)])
         ends_s = self._start_s + np.cumsum(legs_m / self._network.speed_m_per_s + self._seconds[path])
         return ends_s - self._seconds[path], float(ends_s[-1]) if path else self._start_s
 
-    def _insert(self, group: int, *, must: bool) -> bool:
-        """Add a group where it costs least and makes nobody late. One that must be served goes last if need be."""
-        network, groups, path = self._network, self._groups, self._path
-        self._open[group] = False
+    def _insert(self, client: int, *, must: bool) -> bool:
+        """Add a client where it costs least and makes nobody late. One that must be served goes last if need be."""
+        network, clients, path = self._network, self._clients, self._path
+        self._open[client] = False
         arrivals_s, end_s = self._arrivals_s(path)
-        detours_m = self._detours_m()[:, group]
+        detours_m = self._detours_m()[:, client]
         leaving_s = np.append(self._start_s, arrivals_s + self._seconds[path])
-        reached_s = leaving_s + np.array([row_m[group] for row_m in self._rows_m]) / network.speed_m_per_s
+        reached_s = leaving_s + np.array([row_m[client] for row_m in self._rows_m]) / network.speed_m_per_s
         spare_s = np.append(np.minimum.accumulate((self._due_s[path] - arrivals_s)[::-1])[::-1], math.inf)
-        added_s = detours_m / network.speed_m_per_s + self._seconds[group]
-        timely = (reached_s <= self._due_s[group]) & (added_s <= spare_s)
+        added_s = detours_m / network.speed_m_per_s + self._seconds[client]
+        timely = (reached_s <= self._due_s[client]) & (added_s <= spare_s)
         if not timely.any() and not must:
             return False
         place = int(np.where(timely, detours_m, math.inf).argmin()) if timely.any() else len(path)
         if path:
-            home_m = groups.home_m[path[-1]]
+            home_m = clients.home_m[path[-1]]
             driven_m = (end_s - self._start_s - self._seconds[path].sum()) * network.speed_m_per_s + home_m
-            spent_j = self._joules[[*path, group]].sum() + (driven_m + detours_m[place]) * network.move_cost_j_per_m
+            spent_j = self._joules[[*path, client]].sum() + (driven_m + detours_m[place]) * network.move_cost_j_per_m
             back_s = end_s + added_s[place] + home_m / network.speed_m_per_s
             if (
                 len(path) >= MAX_STOPS
@@ -182,6 +194,6 @@ class _Builder:
                 or back_s > self._start_s + network.tour_limit_s
             ):
                 return False
-        path.insert(place, group)
-        self._rows_m.insert(place + 1, groups.distances_m(groups.places[group]))
+        path.insert(place, client)
+        self._rows_m.insert(place + 1, clients.distances_m(clients.places[client]))
         return True
