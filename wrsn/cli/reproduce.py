@@ -25,7 +25,8 @@ def reproduce(
         list[str] | None,
         typer.Argument(metavar="[STUDY]...", help="netwrap, book, repeaters, deployment, p2s, protocol. Default: all."),
     ] = None,
-    full: Annotated[bool, typer.Option("--full", help="Use the papers' lengths and seeds. It takes hours.")] = False,
+    medium: Annotated[bool, typer.Option("--medium", help="Longer runs and more seeds: about a CPU hour.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="The papers' lengths and seeds: about a CPU day.")] = False,
     seeds: Annotated[int | None, typer.Option(metavar="N", help="Run every case at this many seeds.")] = None,
     listing: Annotated[bool, typer.Option("--list", help="Say what each study takes, and run nothing.")] = False,
     folder: Annotated[Path, typer.Option("--out", metavar="DIR", help="The results' folder.")] = Path("reproduction"),
@@ -44,11 +45,13 @@ def reproduce(
     from wrsn.studies.reproduce.lab import work_of
     from wrsn.studies.reproduce.output import report_path
     from wrsn.studies.reproduce.verdicts import RULE
-    from wrsn.studies.reproduce.wording import failure_lines, markdown
+    from wrsn.studies.reproduce.wording import failure_lines, markdown, tally
 
     if as_json and as_markdown:
         raise InputError("cannot be printed together with --json", "--markdown")
-    form = Form(full, seeds)
+    if medium and full:
+        raise InputError("cannot be combined with --full", "--medium")
+    form = Form("full" if full else "medium" if medium else "quick", seeds)
     if listing:
         works = {name: work_of(study.cases) for name, study in studies.studies_of(names or (), form).items()}
         if as_json:
@@ -70,8 +73,11 @@ def reproduce(
         raise typer.Exit(130) from None
     if as_json:
         print_json({"rule": RULE, "folder": str(folder), "studies": found})
-    elif not as_markdown:
+    elif as_markdown:
+        print(f"## The rule\n\n{RULE}")
+    else:
         out.print(RULE, soft_wrap=False)
+        out.print("".join(f"\n{study['name']}, {tally(study)}" for study in found))
     if failed := sum(len(failure_lines(study)) for study in found):
         err.print(f"{failed} runs failed. The next call tries them again.", style="red")
         raise typer.Exit(1)

@@ -2,33 +2,25 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from wrsn.errors import InputError
-from wrsn.results.files import AtomicFile, Table, reporting, write_text
+from wrsn.results.files import reporting, write_text
 from wrsn.results.report.markup import tag
 from wrsn.studies import page
 from wrsn.studies.cache import Cache
+from wrsn.studies.files import claim_folder, write_figure, write_table
 from wrsn.studies.grid import label
 from wrsn.studies.jobs import release
 from wrsn.studies.metrics import label_of
 from wrsn.studies.results import Findings, Row, SweepResult, document, findings_of
 
-_CACHE = "run-cache"
 _ESTIMATE = ("metric", "n", "mean", "sd", "low", "high")
 
 
 def open_folder(folder: Path) -> Cache:
     """The cache of a folder that is new, empty, or an earlier sweep's."""
-    with reporting(folder):
-        if folder.exists() and not folder.is_dir():
-            raise InputError("this is a file, not a folder", str(folder))
-        names = {path.name for path in folder.iterdir()} if folder.exists() else set()
-        if names and names.isdisjoint((_CACHE, "sweep.json")):
-            raise InputError("the folder holds other files than a sweep's; choose another", str(folder))
-    return Cache(folder / _CACHE)
+    return claim_folder(folder, "a sweep's", "run-cache", "sweep.json")
 
 
 def write_folder(folder: Path, result: SweepResult) -> None:
@@ -66,11 +58,7 @@ def _seeds(seeds: Sequence[int]) -> str:
 
 
 def _write_table(path: Path, header: Sequence[str], rows: Sequence[Row]) -> None:
-    with ExitStack() as stack:
-        stack.callback((table := Table(path, header)).discard)
-        for row in rows:
-            table.row(*(row[column] for column in header))
-        table.commit()
+    write_table(path, header, ((row[column] for column in header) for row in rows))
 
 
 def _write_figures(folder: Path, findings: Findings) -> dict[str, list[bytes]]:
@@ -79,7 +67,7 @@ def _write_figures(folder: Path, findings: Findings) -> dict[str, list[bytes]]:
     from wrsn.studies.figures import paper_style, render
 
     pictures: dict[str, list[bytes]] = {}
-    with reporting(folder), paper_style(), ExitStack() as stack:
+    with reporting(folder), paper_style():
         folder.mkdir(exist_ok=True)
         # An earlier call's figures would no longer match the tables. Files of other names are the user's.
         for path in [*folder.glob("*.svg"), *folder.glob("*.pdf")]:
@@ -90,10 +78,7 @@ def _write_figures(folder: Path, findings: Findings) -> dict[str, list[bytes]]:
                 if (figure := chart(findings, metric, differences=differences)) is not None:
                     files = render(figure)
                     pictures.setdefault(metric, []).append(files["svg"])
-                    for suffix, data in files.items():
-                        stack.callback((file := AtomicFile(folder / f"{name}.{suffix}", binary=True)).discard)
-                        file.write(data)
-                        file.commit()
+                    write_figure(folder, name, files)
     return pictures
 
 

@@ -87,7 +87,9 @@ def _fleets(form: Form, base: Case, quick: Mapping[str, tuple[int, ...]]) -> dic
     }
 
 
-def _by_size(name: str, title: str, metric: str, values: Mapping[tuple[str, int], Measure], *, shown: bool = False) -> Chart:
+def _by_size(
+    name: str, title: str, metric: str, values: Mapping[tuple[str, int], Measure], *, shown: bool = False
+) -> Chart:
     series = {scheduler: [values[scheduler, size] for size in _SIZES] for scheduler in _QUICK}
     return Chart(name, title, "Vehicles", metric, _SIZES, series, shown)
 
@@ -165,9 +167,13 @@ def _overhead(form: Form) -> Iterator[Claim | Chart]:
         Case("fleet-500", (), form.count(2, 3)).calculate(flood_price)["mj"],
     )
     yield Claim("Fig. 5.7", "Control energy of the first day (mJ a sensor)", between(40, 60), used_mj(2, 1), floods)
-    yield Claim("Fig. 5.7", f"Control energy after it, to day {days} (mJ a sensor and day)", about(10), daily[2], floods)
+    yield Claim(
+        "Fig. 5.7", f"Control energy after it, to day {days} (mJ a sensor and day)", about(10), daily[2], floods
+    )
     yield Claim("Fig. 5.7", "The same, fleet of 1 less fleet of 4", above(0), daily[1] - daily[4])
-    yield Chart("fig-5-7", "Fig. 5.7: overhead", "Vehicles", "mJ a sensor and day", list(daily), {"": [*daily.values()]})
+    yield Chart(
+        "fig-5-7", "Fig. 5.7: overhead", "Vehicles", "mJ a sensor and day", list(daily), {"": [*daily.values()]}
+    )
 
 
 def _driving(stated: Fleets) -> Iterator[Claim | Chart]:
@@ -183,7 +189,9 @@ def _driving(stated: Fleets) -> Iterator[Claim | Chart]:
 
 
 def _static(form: Form, stated: Fleets, battery: Reason) -> Iterator[Claim | Chart]:
-    yield Claim("Fig. 5.9", "Nonfunctional, static, fleet of 1 (%)", about(60), nonfunctional(stated["static", 1]), battery)
+    yield Claim(
+        "Fig. 5.9", "Nonfunctional, static, fleet of 1 (%)", about(60), nonfunctional(stated["static", 1]), battery
+    )
     for name in FLEET_SCHEDULERS:
         yield Claim("Fig. 5.9", f"Nonfunctional, {name}, fleet of 1 (%)", below(30), nonfunctional(stated[name, 1]))
     series = {}

@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from wrsn.scenario.load import load_scenario
 from wrsn.scenario.schema import Scenario
@@ -17,6 +17,7 @@ Numbers = Mapping[str, float | None]
 Calculation = Callable[..., Numbers]
 """Takes the scenario and the case's arguments."""
 
+DAY_S = 86_400.0
 _FIDELITIES = {"ideal": "ideal status", "netwrap": "packets", "on-demand": "packets"}
 
 
@@ -24,22 +25,33 @@ _FIDELITIES = {"ideal": "ideal status", "netwrap": "packets", "on-demand": "pack
 class Form:
     """How thoroughly to study."""
 
-    full: bool = False
+    name: Literal["quick", "medium", "full"] = "quick"
     seeds: int | None = None
     """Replaces the count of every case that is random and belongs to this form."""
 
     @property
-    def name(self) -> str:
-        """``quick`` or ``full``."""
-        return self.pick("quick", "full")
+    def quick(self) -> bool:
+        """Whether it is the shortest."""
+        return self.name == "quick"
 
-    def pick(self, quick: T, full: T) -> T:
+    @property
+    def full(self) -> bool:
+        """Whether it has the publications' lengths."""
+        return self.name == "full"
+
+    @property
+    def options(self) -> str:
+        """What selects it on the command line, with a space in front."""
+        return ("" if self.quick else f" --{self.name}") + (f" --seeds {self.seeds}" if self.seeds else "")
+
+    def pick(self, quick: T, medium: T, full: T) -> T:
         """The one that belongs to this form."""
-        return full if self.full else quick
+        return {"quick": quick, "medium": medium, "full": full}[self.name]
 
-    def count(self, quick: int, full: int) -> int:
-        """How many seeds to run."""
-        return self.seeds or self.pick(quick, full)
+    def count(self, quick: int, medium: int, full: int) -> int:
+        """How many seeds to run. Zero leaves a case out."""
+        own = self.pick(quick, medium, full)
+        return own and (self.seeds or own)
 
 
 @dataclass(frozen=True)
@@ -65,9 +77,15 @@ class Case:
     arguments: tuple[float | str, ...] = ()
 
     def but(self, *settings: str, when: bool = True) -> "Case":
-        """The same with further settings, which win over its own. It is left out unless ``when`` holds."""
+        """The same with further settings and no trace. It is left out unless ``when`` holds."""
         merged = dict(setting.split("=", 1) for setting in (*self.settings, *settings))
-        return replace(self, settings=tuple(map("=".join, merged.items())), seeds=self.seeds if when else 0)
+        return replace(
+            self, settings=tuple(map("=".join, merged.items())), seeds=self.seeds if when else 0, traced=False
+        )
+
+    def at(self, seeds: int) -> "Case":
+        """The same at another number of seeds."""
+        return replace(self, seeds=seeds)
 
     def with_trace(self) -> "Case":
         """The same, keeping its course over time."""
@@ -98,9 +116,12 @@ class Case:
     @property
     def fidelity(self) -> str:
         """``calculation``, ``ideal status`` or ``packets``."""
-        if self.calculation:
-            return "calculation"
-        return _FIDELITIES[load_scenario(self.preset, self.settings).protocol.status]
+        return "calculation" if self.calculation else _FIDELITIES[self.scenarios[0].protocol.status]
+
+    @property
+    def days(self) -> float | None:
+        """How long each run lasts. None for a calculation."""
+        return None if self.calculation else self.scenarios[0].duration_s / DAY_S
 
     @property
     def command(self) -> str:

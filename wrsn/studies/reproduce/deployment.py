@@ -65,7 +65,9 @@ def _spread(ours: Measure) -> Reason:
 
 def _iterations(case: Case) -> Iterator[Claim | Chart]:
     counts = (1, 2, 3, 5, 7, 10)
-    costs = {nodes: {n: _cost(case, 100, nodes, "rfh", iterations=n) for n in counts} for nodes in (400, 600, 800, 1000)}
+    costs = {
+        nodes: {n: _cost(case, 100, nodes, "rfh", iterations=n) for n in counts} for nodes in (400, 600, 800, 1000)
+    }
     gains = combined(fmean, (excess(row[1], row[7]) for row in costs.values()))
     rests = combined(max, (excess(row[7], row[10]) for row in costs.values()))
     yield Claim("Fig. 6", "RFH, one iteration above seven (%)", above(0), gains)

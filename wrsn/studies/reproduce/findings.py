@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
+from itertools import chain
 from typing import Any
 
 from wrsn.studies.jobs import Outcome
@@ -19,7 +20,11 @@ NOT_RUN, FAILED = "not run", "failed"
 def findings_of(study: Study, results: Results, outcomes: Mapping[Case, Sequence[Outcome]]) -> Document:
     """Claims and reasons name their cases by index, and claims name their reasons by a number from 1."""
     cases = study.cases
-    fidelities = {case: case.fidelity for case in cases}
+    described = {case: _case(case, outcomes[case]) for case in cases}
+
+    def runs(measures: Iterable[Measure]) -> str:
+        planned = (measure for measure in measures if measure.planned)
+        return "; ".join(dict.fromkeys(_runs([described[case] for case in each.cases]) for each in planned))
 
     def judged(band: Band, measure: Measure) -> Document:
         ours, own = measure.estimate(results), measure.cases if measure.planned else ()
@@ -32,7 +37,8 @@ def findings_of(study: Study, results: Results, outcomes: Mapping[Case, Sequence
             "band": [end if math.isfinite(end) else None for end in (band.low, band.high)],
             "ours": asdict(ours),
             "verdict": found,
-            "fidelity": " and ".join(dict.fromkeys(fidelities[case] for case in own)),
+            "runs": runs([measure]),
+            "seeds": min(case.count for case in measure.cases),
             "cases": [cases.index(case) for case in own],
         }
 
@@ -44,27 +50,40 @@ def findings_of(study: Study, results: Results, outcomes: Mapping[Case, Sequence
         number = numbers.setdefault(reason, len(numbers) + 1) if reason else None
         return {"source": item.source, "claim": item.text, **found, "reason": number}
 
-    claims = [claim(item) for item in study.claims]
+    claims, cross_checks = ([*map(claim, items)] for items in (study.claims, study.cross_checks))
+    charts = (_chart(each, results) | {"runs": runs(chain(*each.series.values()))} for each in study.charts)
     return {
         "title": study.title,
         "setting": study.setting,
         "stated_by": study.stated_by,
         "verdicts": dict(sorted(Counter(each["verdict"] for each in claims).items())),
         "claims": claims,
+        "cross_checks": cross_checks,
         "reasons": [{"text": each.text, "test": each.test, **judged(each.expected, each.ours)} for each in numbers],
-        "charts": [found for chart in study.charts if (found := _chart(chart, results))["series"]],
+        "charts": [chart for chart in charts if chart["series"]],
         "left_out": list(study.left_out),
-        "cases": [
-            {
-                "command": case.command,
-                "fidelity": fidelities[case],
-                "seeds": case.count,
-                "digests": [None if case.calculation else (each.summary or {}).get("digest") for each in outcomes[case]],
-                "errors": {str(seed): each.error for seed, each in enumerate(outcomes[case], 1) if each.error},
-            }
-            for case in cases
-        ],
+        "cases": list(described.values()),
     }
+
+
+def _case(case: Case, outcomes: Sequence[Outcome]) -> Document:
+    return {
+        "command": case.command,
+        "fidelity": case.fidelity,
+        "days": case.days,
+        "seeds": case.seeds,
+        "digests": [] if case.calculation else [(each.summary or {}).get("digest") for each in outcomes],
+        "errors": {str(seed): each.error for seed, each in enumerate(outcomes, 1) if each.error},
+    }
+
+
+def _runs(cases: Sequence[Document]) -> str:
+    """Such as ``30 d × 3, packets``. Only the seeds that all the cases have enter a measure."""
+    lengths = [f"{days:.3g}" for days in sorted({case["days"] for case in cases if case["days"]})]
+    fidelities = " and ".join(dict.fromkeys(case["fidelity"] for case in cases))
+    counts = [case["seeds"] for case in cases if case["seeds"]]
+    seeds = f" × {min(counts)}" if counts else ""
+    return f"{' and '.join(lengths)} d{seeds}, {fidelities}" if lengths else fidelities + seeds
 
 
 def _chart(chart: Chart, results: Results) -> Document:

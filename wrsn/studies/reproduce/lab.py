@@ -13,8 +13,7 @@ from wrsn.studies.executors import Executor
 from wrsn.studies.jobs import Job, Outcome
 from wrsn.studies.metrics import metrics_of
 from wrsn.studies.progress import progress_bar
-from wrsn.studies.reproduce.cases import Calculation, Case, Run
-from wrsn.studies.reproduce.measures import DAY_S
+from wrsn.studies.reproduce.cases import DAY_S, Calculation, Case, Run
 from wrsn.studies.runner import run_all
 
 
@@ -49,7 +48,10 @@ class Lab:
             bar = name if self.progress else None
             outcomes = iter(run_all(scenarios, self.executor, cache=self.cache, progress=bar, timeseries=traced))
             self.outcomes |= {case: [next(outcomes) for _ in case.scenarios] for case in group}
-        return {case: [_run(case, *pair) for pair in zip(case.scenarios, self.outcomes[case], strict=True)] for case in cases}
+        return {
+            case: [_run(case, *pair) for pair in zip(case.scenarios, self.outcomes[case], strict=True)]
+            for case in cases
+        }
 
     def _calculate(self, title: str, cases: Sequence[Case]) -> None:
         jobs = {case: _jobs(case) for case in cases}

@@ -7,11 +7,10 @@ import numpy as np
 
 from wrsn.planning.fleet import plan_fleet
 from wrsn.scenario.schema import Scenario
-from wrsn.studies.reproduce.cases import Case, Measure, Numbers, Run, combined
+from wrsn.studies.reproduce.cases import DAY_S, Case, Measure, Numbers, Run, combined
 from wrsn.studies.reproduce.study import Chart, Reason
 from wrsn.studies.reproduce.verdicts import at_most
 
-DAY_S = 86_400.0
 _POINTS = 30
 
 Course = Callable[[Run, float, float], float]
@@ -50,7 +49,9 @@ def share(column: str) -> Course:
 
 def power_w(column: str) -> Course:
     """The mean rate at which a column of joules grows."""
-    return lambda run, start_s, end_s: (value_at(run, column, end_s) - value_at(run, column, start_s)) / (end_s - start_s)
+    return lambda run, start_s, end_s: (
+        (value_at(run, column, end_s) - value_at(run, column, start_s)) / (end_s - start_s)
+    )
 
 
 def total(column: str, unit: float) -> Course:

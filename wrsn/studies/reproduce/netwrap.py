@@ -83,7 +83,9 @@ def _knapsack(form: Form) -> Iterator[Claim | Chart]:
     rows = {f"{gap_min} min": row(case, gap_min) for gap_min in _GAPS_MIN}
     for gap, cells in rows.items():
         yield Claim("Table I", f"Knapsack's accuracy, T_em {gap} (%)", above(99), combined(fmean, cells), driving)
-    yield Chart("table-1", "Table I: the knapsack against the optimum", "Emergencies", "Accuracy (%)", _EMERGENCIES, rows)
+    yield Chart(
+        "table-1", "Table I: the knapsack against the optimum", "Emergencies", "Accuracy (%)", _EMERGENCIES, rows
+    )
 
 
 def _neutrality() -> Iterator[Claim]:
@@ -133,7 +135,9 @@ def _failures(fields: Mapping[str, Case]) -> Iterator[Claim | Chart]:
         yield Claim("Fig. 5", f"Peak of nonfunctional sensors, {label} (%)", above(0), peak(fields[label]))
     *sustained, overloaded = fields
     for label in sustained:
-        yield Claim("Table III", f"Nonfunctional at equilibrium, {label} (%)", hardly_any(), nonfunctional(fields[label]))
+        yield Claim(
+            "Table III", f"Nonfunctional at equilibrium, {label} (%)", hardly_any(), nonfunctional(fields[label])
+        )
     clipped = Reason(
         "A Gaussian drain of 5.9 ± 8.8 mW is often negative. Counting those seconds as zero raises its mean to 7.2 mW.",
         "Nonfunctional at equilibrium with clipped draws (%)",
@@ -150,7 +154,9 @@ def _failures(fields: Mapping[str, Case]) -> Iterator[Claim | Chart]:
 def _waiting_h(run: Run) -> float | None:
     """Little's law: the mean number of open emergencies over the rate at which they are answered."""
     raised, open_ = run.numbers["emergencies"] or 0, run.numbers["emergencies_unanswered"] or 0
-    return fmean(run.trace["emergencies"]) * run.scenario.duration_s / 3600 / (raised - open_) if raised > open_ else None
+    return (
+        fmean(run.trace["emergencies"]) * run.scenario.duration_s / 3600 / (raised - open_) if raised > open_ else None
+    )
 
 
 def _response(fields: Mapping[str, Case]) -> Iterator[Claim | Chart]:
@@ -162,7 +168,7 @@ def _response(fields: Mapping[str, Case]) -> Iterator[Claim | Chart]:
         "The paper's figures need a field that has settled.",
         "NETWRAP's response from batteries at 50 to 100%, with the Ni-MH curve (h)",
         below(3),
-        replace(ours[500], traced=False).but('battery.initial=[0.5,1]', "charging.curve=nimh")[hours],
+        replace(ours[500], traced=False).but("battery.initial=[0.5,1]", "charging.curve=nimh")[hours],
     )
     little = Reason(
         "One SenCar answers an emergency every 74 minutes, so hundreds of waiting sensors wait hundreds of hours on "

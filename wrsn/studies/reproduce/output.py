@@ -1,35 +1,34 @@
 """The folder of ``wrsn reproduce``: the cache, and for each study and form its tables, figures and report."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from wrsn.errors import InputError
-from wrsn.results.files import AtomicFile, Table, reporting, write_text
+from wrsn.results.files import reporting, write_text
 from wrsn.results.report.markup import tag
 from wrsn.studies import page
 from wrsn.studies.cache import Cache
 from wrsn.studies.estimates import Estimate
+from wrsn.studies.files import claim_folder, write_figure, write_table
 from wrsn.studies.reproduce.findings import Document
 from wrsn.studies.reproduce.verdicts import RULE
 from wrsn.studies.reproduce.wording import blocks
 
-_CACHE = "reproduce-cache"
 _ESTIMATE = ("n", "mean", "sd", "low", "high")
-_JUDGED = ("stated", "band_low", "band_high", *_ESTIMATE, "fidelity", "verdict")
-_WRAPPING = "td.name { white-space: normal; } code { font-size: 13px; color: #47505a; } figure { display: inline-block; margin: 0 1rem 1rem 0; max-width: 100%; }"
+_POINT = ("figure", "metric", "series", "setting", "position")
+_JUDGED = ("stated", "band_low", "band_high", *_ESTIMATE, "runs", "verdict")
+_STYLE = """
+td.name { white-space: normal; vertical-align: top; } td.name:nth-child(n+3) { white-space: nowrap; }
+code { font-size: 13px; color: #47505a; } li { margin-bottom: .5rem; }
+figure { display: inline-block; vertical-align: top; width: 33rem; max-width: 100%; margin: 0 1rem 1rem 0; }
+figcaption small { display: block; color: #47505a; }
+"""
 
 
 def open_folder(folder: Path) -> Cache:
     """The cache of a folder that is new, empty, or an earlier call's."""
-    with reporting(folder):
-        if folder.exists() and not folder.is_dir():
-            raise InputError("this is a file, not a folder", str(folder))
-        if folder.exists() and any(folder.iterdir()) and not (folder / _CACHE).is_dir():
-            raise InputError("the folder holds other files than those of wrsn reproduce; choose another", str(folder))
-    return Cache(folder / _CACHE)
+    return claim_folder(folder, "those of wrsn reproduce", "reproduce-cache")
 
 
 def report_path(folder: Path, study: Document) -> Path:
@@ -43,18 +42,19 @@ def write_study(folder: Path, study: Document) -> None:
     own = report.parent
     with reporting(own):
         (own / "figures").mkdir(parents=True, exist_ok=True)
-    claims = ([each["source"], each["claim"], *_judged(each), each["reason"]] for each in study["claims"])
-    _write_table(own / "claims.csv", ["source", "claim", *_JUDGED, "reason"], claims)
+    judged = (*study["claims"], *study["cross_checks"])
+    claims = ([each["source"], each["claim"], *_judged(each), each["reason"]] for each in judged)
+    write_table(own / "claims.csv", ["source", "claim", *_JUDGED, "reason"], claims)
     reasons = ([n, each["text"], each["test"], *_judged(each)] for n, each in enumerate(study["reasons"], 1))
-    _write_table(own / "reasons.csv", ["reason", "text", "test", *_JUDGED], reasons)
-    _write_table(own / "figures.csv", ["figure", "metric", "series", "setting", "position", *_ESTIMATE], _points(study))
+    write_table(own / "reasons.csv", ["reason", "text", "test", *_JUDGED], reasons)
+    write_table(own / "figures.csv", [*_POINT, *_ESTIMATE], _points(study))
     write_text(own / "study.json", json.dumps(study, indent=2, allow_nan=False) + "\n")
     figures = [_write_figure(own / "figures", chart) for chart in study["charts"]]
     write_text(report, page.page(study["title"], _report(study, figures)))
 
 
 def _judged(found: Document) -> list[object]:
-    return [found["stated"], *found["band"], *map(found["ours"].get, _ESTIMATE), found["fidelity"], found["verdict"]]
+    return [found["stated"], *found["band"], *map(found["ours"].get, _ESTIMATE), found["runs"], found["verdict"]]
 
 
 def _points(study: Document) -> Iterator[list[object]]:
@@ -64,35 +64,24 @@ def _points(study: Document) -> Iterator[list[object]]:
                 yield [chart["name"], chart["metric"], name, chart["setting"], position, *map(ours.get, _ESTIMATE)]
 
 
-def _write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    table = Table(path, header)
-    try:
-        for row in rows:
-            table.row(*row)
-        table.commit()
-    finally:
-        table.discard()
-
-
 def _write_figure(folder: Path, chart: Document) -> Element:
     from wrsn.studies.figures import interval_figure, paper_style, render
 
     panel = {name: [Estimate(**ours) for ours in row] for name, row in chart["series"].items()}
     with paper_style():
-        files = render(interval_figure({"": panel}, chart["positions"], setting=chart["setting"], metric=chart["metric"]))
-    with ExitStack() as stack:
-        for suffix, data in files.items():
-            stack.callback((file := AtomicFile(folder / f"{chart['name']}.{suffix}", binary=True)).discard)
-            file.write(data)
-            file.commit()
-    return tag("figure", tag("figcaption", chart["title"]), page.picture(files["svg"], chart["metric"]))
+        files = render(
+            interval_figure({"": panel}, chart["positions"], setting=chart["setting"], metric=chart["metric"])
+        )
+    write_figure(folder, chart["name"], files)
+    caption = tag("figcaption", chart["title"], tag("small", chart["runs"]))
+    return tag("figure", caption, page.picture(files["svg"], chart["metric"]))
 
 
 def _report(study: Document, figures: Sequence[Element]) -> Iterator[Element]:
-    yield tag("style", _WRAPPING)
+    yield tag("style", _STYLE)
     for kind, rows in blocks(study):
         if kind == "table":
-            yield page.table(rows, len(rows[0]) if rows[0][0] == "Source" else 1)
+            yield page.table(rows, len(rows[0]) if rows[0][-1] == "Verdict" else 1)
         elif kind == "paragraph":
             yield tag("p", rows[0][0])
         elif kind != "heading":
@@ -100,4 +89,6 @@ def _report(study: Document, figures: Sequence[Element]) -> Iterator[Element]:
             yield tag("ul", *items, class_="alert" * (kind == "alert"))
     yield from (tag("h2", "Figures"), tag("p", "Our counterparts, with 95% intervals."), *figures)
     yield from (tag("h2", "Method"), tag("p", RULE))
-    yield tag("p", f"Made by {study['release']} on the in-memory link. study.json gives every run's command and digest.")
+    yield tag(
+        "p", f"Made by {study['release']} on the in-memory link. study.json gives every run's command and digest."
+    )

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from wrsn.studies.reproduce.cases import Case, Form, Measure, Run, combined
-from wrsn.studies.reproduce.measures import DAY_S, excess, over_time, planned_fleet, share, value_at
+from wrsn.studies.reproduce.cases import DAY_S, Case, Form, Measure, Run, combined
+from wrsn.studies.reproduce.measures import excess, over_time, planned_fleet, share, value_at
 from wrsn.studies.reproduce.study import Chart, Claim, Reason, Study
 from wrsn.studies.reproduce.verdicts import about, above, at_least, below, hardly_any
 
@@ -95,7 +95,9 @@ def _survival(cases: Mapping[str, Case], days: int, wave: Reason) -> Iterator[Cl
     courses = {_NAMES[name]: (case, share("down")) for name, case in cases.items()}
     yield over_time("fig-7", "Fig. 7: deaths", "Dead sensors (%)", days, courses)
     for name, case in cases.items():
-        yield Claim("Fig. 8", f"Unanswered requests once stable, {_NAMES[name]} (%)", hardly_any(), case.measure(_unanswered))
+        yield Claim(
+            "Fig. 8", f"Unanswered requests once stable, {_NAMES[name]} (%)", hardly_any(), case.measure(_unanswered)
+        )
 
 
 def _distance(cases: Mapping[str, Case]) -> Iterator[Claim]:
@@ -120,7 +122,9 @@ def _speed(form: Form, cases: Mapping[str, Case], wave: Reason) -> Iterator[Clai
     lead = alive["P²S"][-1] - combined(max, (alive[_NAMES[rival]][-1] for rival in _RIVALS))
     yield Claim("Fig. 9", "Survivors at 5 m/s, P²S less the best other", above(0), lead, wave)
     yield Chart("fig-9", "Fig. 9: the vehicle's speed", "Speed (m/s)", "Survivors", _SPEEDS, alive, tabulated=True)
-    yield Claim("Fig. 10", "P²S's survivors, 5 m/s above 1 m/s (%)", about(20), excess(alive["P²S"][-1], alive["P²S"][0]))
+    yield Claim(
+        "Fig. 10", "P²S's survivors, 5 m/s above 1 m/s (%)", about(20), excess(alive["P²S"][-1], alive["P²S"][0])
+    )
     densities, series = (40, 80, 120, 160), {}
     for speed in (1, 5):
         runs = series[f"{speed} m/s"] = [at("p2s", speed, nodes)["survivors"] for nodes in densities]

@@ -43,8 +43,15 @@ def _claims(cases: Mapping[str, Mapping[str, Case]], worst: str) -> Iterator[Cla
     for name, links in cases.items():
         for link in ("0% loss", worst):
             ours, ideal = links[link], links["ideal status"]
-            yield Claim(name, f"Downtime that packets add, {link} (points)", at_most(1), _downtime(ours) - _downtime(ideal))
-            yield Claim(name, f"Driving that packets add, {link} (%)", about(0, 10), excess(ours["distance_m"], ideal["distance_m"]))
+            yield Claim(
+                name, f"Downtime that packets add, {link} (points)", at_most(1), _downtime(ours) - _downtime(ideal)
+            )
+            yield Claim(
+                name,
+                f"Driving that packets add, {link} (%)",
+                about(0, 10),
+                excess(ours["distance_m"], ideal["distance_m"]),
+            )
             yield Claim(name, f"Control frames' share of the energy, {link} (%)", at_most(1), _energy_share(ours))
 
 

@@ -112,18 +112,24 @@ def _coils() -> Iterator[Claim | Chart]:
         worst_gap((1, 2, 3), 0.75),
     )
     for hops in TABLE_HOPS:
-        yield Claim("Table I", f"Largest gap to its efficiencies, hop {hops}", hardly_any(0.02), worst_gap([hops]), constants)
+        yield Claim(
+            "Table I", f"Largest gap to its efficiencies, hop {hops}", hardly_any(0.02), worst_gap([hops]), constants
+        )
     series = {f"hop {hops}": [table[f"{hops} {at_m}"] for at_m in TABLE_I] for hops in TABLE_HOPS}
     yield Chart("table-1", "Table I: charging efficiency", "Spacing (m)", "Efficiency", list(TABLE_I), series)
 
 
 def _failures(form: Form, fleets: Fleets, days: int, load: Reason) -> Iterator[Claim | Chart]:
     single, multi = fleets["SN"], fleets["MH"]
-    yield Claim("Eq. 8", "SenCars that MH needs", about(1.06), multi[0].calculate(planned_fleet)["repeaters.mean_vehicles"])
+    yield Claim(
+        "Eq. 8", "SenCars that MH needs", about(1.06), multi[0].calculate(planned_fleet)["repeaters.mean_vehicles"]
+    )
     for name, published, reason in (("SN", 5, load), ("MH", 1, None)):
         sizes = [case.measure(lambda run: run.scenario.fleet.vehicles) for case in fleets[name]]
         least = with_least_fleet(fleets[name], sizes)
-        yield Claim("Fig. 4a", f"Fewest SenCars for at most 5% down, {name}", between(published, published), least, reason)
+        yield Claim(
+            "Fig. 4a", f"Fewest SenCars for at most 5% down, {name}", between(published, published), least, reason
+        )
     yield Claim("Fig. 4a", "Nonfunctional, MH, fleet of 2 (%)", hardly_any(), nonfunctional(multi[1]))
     yield Claim("Fig. 4a", "Peak nonfunctional, MH, fleet of 1 (%)", at_most(_TARGET), peak(multi[0]))
     yield Claim("Fig. 5b", "Peak nonfunctional, SN, fleet of 1 (%)", about(20), peak(single[0]))
@@ -171,7 +177,9 @@ def _costs(form: Form, base: Case, at_500: Fleets) -> Iterator[Claim | Chart]:
         yield Claim("Fig. 6a", f"Cost of MH over that of SN, {nodes} sensors", band, multi / single, losses)
         if published := {250: 46, 500: 30}.get(nodes):
             even = move_cost - (single - multi) * 1e6 / (single_m - multi_m)
-            yield Claim("Fig. 6b", f"Break-even price of driving, {nodes} sensors (J/m)", about(published), even, losses)
+            yield Claim(
+                "Fig. 6b", f"Break-even price of driving, {nodes} sensors (J/m)", about(published), even, losses
+            )
     yield Chart("fig-6a", "Fig. 6a: cost of serving a field", "Sensors", "Driving and losses (MJ)", list(fields), costs)
 
 
@@ -183,7 +191,9 @@ def _latency(fleets: Fleets, load: Reason) -> Iterator[Claim | Chart]:
         reason = load if (name, kind) == ("SN", "direct") else None
         for size, published, ours in zip(_SIZES, row, series[label], strict=True):
             yield Claim("Table V", f"Latency {label}, fleet of {size} (min)", about(published), ours, reason)
-    yield Chart("table-5", "Table V: time-sensitive (TS) and other (TI) data", "SenCars", "Latency (min)", _SIZES, series)
+    yield Chart(
+        "table-5", "Table V: time-sensitive (TS) and other (TI) data", "SenCars", "Latency (min)", _SIZES, series
+    )
 
 
 def _downtime(fleets: Fleets, load: Reason) -> Iterator[Claim]:

@@ -52,7 +52,7 @@ def reproduce(names: Sequence[str], form: Form, folder: Path, executor: Executor
     for name, study in studies.items():
         note(work_line(name, work_of(study.cases, lab.cache)))
     for name, study in studies.items():
-        command = f"wrsn reproduce {name}{' --full' * form.full}{f' --seeds {form.seeds}' if form.seeds else ''}"
+        command = f"wrsn reproduce {name}{form.options}"
         results = lab.carry_out(name, study.cases)
         found = {"name": name, "form": form.name, "command": command, "release": release()}
         found |= findings_of(study, results, lab.outcomes)

@@ -49,11 +49,13 @@ class Study:
 
     title: str
     setting: str
-    """What this form runs, and how the publication is read where it is silent."""
+    """What the publication runs, and how it is read where it is silent."""
     items: Sequence[Claim | Chart]
     left_out: Sequence[str] = ()
     """The tables and figures that it does not cover, each with the cause."""
     stated_by: str = "Paper"
+    cross_checks: Sequence[Claim] = ()
+    """What an independent model without packets gave. They are not the publication's, and are counted apart."""
 
     @property
     def claims(self) -> list[Claim]:
@@ -71,7 +73,7 @@ class Study:
         return list(dict.fromkeys(case for measure in self._measures() if measure.planned for case in measure.cases))
 
     def _measures(self) -> Iterator[Measure]:
-        for claim in self.claims:
+        for claim in (*self.claims, *self.cross_checks):
             yield claim.ours
             if claim.reason and claim.ours.planned:
                 yield claim.reason.ours

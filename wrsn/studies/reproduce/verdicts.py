@@ -10,7 +10,8 @@ RULE = (
     "Each claim has a band: the paper's own bound or range, or its value ± 10% unless another band is shown. Ours is "
     "the mean over the seeds ± half its 95% interval, from Student's t. A claim agrees if the whole interval lies in "
     "the band, and differs if all of it lies outside. Otherwise the mean decides, and the verdict says 'probably'. "
-    "A reason is put to a test of its own by the same rule. Intervals are not corrected for the number of claims."
+    "A reason is put to a test of its own by the same rule. Intervals are not corrected for the number of claims. "
+    "'Runs' gives the simulated days × the seeds, counted from 1, and the fidelity."
 )
 
 

@@ -20,21 +20,22 @@ class Block(NamedTuple):
 def blocks(study: Document) -> Iterator[Block]:
     """All but the figures."""
     yield Block("heading", [[study["title"]]])
-    yield Block("paragraph", [[f"The {study['form']} form: {study['command']}. {study['setting']}"]])
+    yield Block("paragraph", [[f"From {study['command']}. {study['setting']}"]])
     if failures := failure_lines(study):
         yield Block("paragraph", [["These runs failed, and the means leave them out:"]])
         yield Block("alert", [[line] for line in failures])
-    run = [claim for claim in study["claims"] if claim["verdict"] != NOT_RUN]
-    header = ["Source", "Claim", study["stated_by"], "Ours", "Fidelity", "Verdict"]
-    yield Block("table", [header, *map(_claim_row, run)])
+    yield _claims_table(study["claims"], study["stated_by"])
     yield Block("paragraph", [[f"{tally(study)}.{_unexplained(study)}"]])
+    if any(claim["verdict"] != NOT_RUN for claim in study["cross_checks"]):
+        yield Block("paragraph", [["Against an independent model without packets:"]])
+        yield _claims_table(study["cross_checks"], "Model")
     if study["reasons"]:
         yield Block("list", [_reason(study, number, each) for number, each in enumerate(study["reasons"], 1)])
     for chart in study["charts"]:
         if chart["tabulated"]:
             yield from _chart_table(chart)
     skipped = [claim["source"] for claim in study["claims"] if claim["verdict"] == NOT_RUN]
-    more = [f"Only --full runs the further claims of {', '.join(dict.fromkeys(skipped))}."] if skipped else []
+    more = [f"This form leaves out claims of {', '.join(dict.fromkeys(skipped))}."] if skipped else []
     if gaps := [*more, *study["left_out"]]:
         yield Block("paragraph", [["Not covered:"]])
         yield Block("list", [[line] for line in gaps])
@@ -47,7 +48,9 @@ def tally(study: Document) -> str:
 
 def failure_lines(study: Document) -> list[str]:
     """One for each run that failed."""
-    return [f"{case['command']}, seed {seed}: {text}" for case in study["cases"] for seed, text in case["errors"].items()]
+    return [
+        f"{case['command']}, seed {seed}: {text}" for case in study["cases"] for seed, text in case["errors"].items()
+    ]
 
 
 def markdown(study: Document) -> str:
@@ -60,7 +63,9 @@ def markdown(study: Document) -> str:
         elif kind in ("list", "alert"):
             lines = ["<br>".join([f"- {text}", *(f"`{each}`" for each in commands)]) for text, *commands in rows]
         else:
-            lines = [("## " if kind == "heading" else "") + rows[0][0].replace(study["command"], f"`{study['command']}`")]
+            lines = [
+                ("## " if kind == "heading" else "") + rows[0][0].replace(study["command"], f"`{study['command']}`")
+            ]
         parts.append("\n".join(lines))
     return "\n\n".join(parts) + "\n"
 
@@ -69,9 +74,19 @@ def _ours(estimate: Document) -> str:
     return Estimate(**estimate).text()
 
 
-def _claim_row(claim: Document) -> list[str]:
-    verdict = claim["verdict"] + (f" [{claim['reason']}]" if claim["reason"] else "")
-    return [claim["source"], claim["claim"], claim["stated"], _ours(claim["ours"]), claim["fidelity"], verdict]
+def _claims_table(claims: Sequence[Document], stated_by: str) -> Block:
+    rows = [["Source", "Claim", stated_by, "Ours", "Runs", "Verdict"]]
+    for claim in claims:
+        if claim["verdict"] != NOT_RUN:
+            verdict = claim["verdict"] + (f" [{claim['reason']}]" if claim["reason"] else "")
+            rows.append([claim["source"], claim["claim"], claim["stated"], _found(claim), claim["runs"], verdict])
+    return Block("table", rows)
+
+
+def _found(judged: Document) -> str:
+    """Ours, and how many seeds have a value if not all do."""
+    count = judged["ours"]["n"]
+    return _ours(judged["ours"]) + (f" (n = {count})" if 0 < count < judged["seeds"] else "")
 
 
 def _unexplained(study: Document) -> str:
@@ -81,12 +96,12 @@ def _unexplained(study: Document) -> str:
 
 def _reason(study: Document, number: int, reason: Document) -> list[str]:
     outcome = _TESTED.get(reason["verdict"], "NOT confirmed")
-    test = f"{reason['test']}: expected {reason['stated']}, found {_ours(reason['ours'])}."
+    test = f"{reason['test']}: expected {reason['stated']}, found {_found(reason)} ({reason['runs']})."
     return [f"[{number}] {reason['text']} {outcome}. {test}", *(study["cases"][n]["command"] for n in reason["cases"])]
 
 
 def _chart_table(chart: Document) -> Iterator[Block]:
-    yield Block("paragraph", [[f"{chart['title']}. {chart['metric']}:" if chart["title"] not in chart["metric"] else f"{chart['metric']}:"]])
+    yield Block("paragraph", [[f"{chart['title']}. {chart['metric']}, from {chart['runs']}:"]])
     rows = zip(chart["positions"], *chart["series"].values(), strict=True)
     body = ([str(position), *(_ours(cell) if cell["n"] else "" for cell in cells)] for position, *cells in rows)
     yield Block("table", [[chart["setting"], *chart["series"]], *body])
