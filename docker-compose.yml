@@ -36,11 +36,11 @@ services:
     build:
       context: .
       args: [BASE]
-    command: [sh, /opt/broker/start.sh]
+    command: [sh, /opt/dist/start.sh]
     ports: ["127.0.0.1:${WRSN_BROKER_PORT:-1883}:1883"]
     healthcheck:
       <<: *health
-      test: [CMD, sh, /opt/broker/health.sh, broker]
+      test: [CMD, sh, /opt/dist/health.sh, broker]
 
   # Docker creates a missing results folder as root's. This hands it to the owner of the input folder,
   # lets physics' group write in it, and exits.
@@ -72,35 +72,35 @@ services:
     stop_grace_period: 60s # to write the results so far
     healthcheck:
       <<: *health
-      test: [CMD, sh, /opt/broker/health.sh, physics]
+      test: [CMD, sh, /opt/dist/health.sh, physics]
 
   sensors-1:
     <<: *host
     command: [wrsn, serve, host, *scenario, --share, "sensors:1/2"]
     healthcheck:
       <<: *health
-      test: [CMD, sh, /opt/broker/health.sh, host, sensors-1of2]
+      test: [CMD, sh, /opt/dist/health.sh, host, sensors-1of2]
 
   sensors-2:
     <<: *host
     command: [wrsn, serve, host, *scenario, --share, "sensors:2/2"]
     healthcheck:
       <<: *health
-      test: [CMD, sh, /opt/broker/health.sh, host, sensors-2of2]
+      test: [CMD, sh, /opt/dist/health.sh, host, sensors-2of2]
 
   vehicles:
     <<: *host
     command: [wrsn, serve, host, *scenario, --share, vehicles]
     healthcheck:
       <<: *health
-      test: [CMD, sh, /opt/broker/health.sh, host, vehicles]
+      test: [CMD, sh, /opt/dist/health.sh, host, vehicles]
 
   base:
     <<: *host
     command: [wrsn, serve, host, *scenario, --share, base]
     healthcheck:
       <<: *health
-      test: [CMD, sh, /opt/broker/health.sh, host, base]
+      test: [CMD, sh, /opt/dist/health.sh, host, base]
 
   dashboard:
     <<: *service

@@ -18,6 +18,6 @@ status() {
 case $1 in
 broker) status -E ;;
 physics) status -C 1 ;;
-host) status -C 1 | grep -F "\"$2\"" | grep -Fv "\"host $2\"" ;; # among the hosts, and not waited for
+host) status -C 1 | grep "\"hosts\":\[[^]]*\"$2\"" | grep -Fv "\"host $2\"" ;; # among the hosts, and not waited for
 *) exit 2 ;;
 esac

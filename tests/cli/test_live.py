@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -60,6 +61,7 @@ def test_attach_shows_a_sensor_by_role_name_or_id(live):
     level = f"{head['level_j'] / 500:.1%}"
     for part in ("proxy", level, head["neighbours"][0], "FIB", "PIT", "drops", head["packets"][-1]["name"]):
         assert part in page
+    assert re.search(r"\nthreshold +250 J\n", page)
     assert "route" in cli("attach", "sencar/1")[1]
     assert "base station" in cli("attach", "base")[1]
 
@@ -111,7 +113,7 @@ def test_inject_takes_every_option(live):
     [
         ("inject kil /a", "did you mean kill?"),
         ("inject pause", "is not one of spike"),
-        ("inject kill", "target: is missing"),
+        ("inject kill", "target: is missing; name an agent"),
         ("inject spike /a", "spike needs a factor"),
         ("inject drain /a --level 8", "at most 1"),
         ("inject kill /z", "unknown target '/z'"),

@@ -78,7 +78,7 @@ class Rig:
 
     def dashboard(self, port=0):
         process = self.start("wrsn.dashboard", "--port", str(port))
-        return process, process.stdout.readline().strip()
+        return process, process.stdout.readline().split()[-1]
 
     def run(self, *options):
         out = self.scenario.with_name("run")

@@ -30,7 +30,12 @@ def test_a_run_outlives_its_host_its_broker_and_itself(tmp_path, monkeypatch):
         children = process.children()
         process.kill()
         until(lambda: not any(map(is_alive, children)))
-    assert "A host lost its state" in process.said()[1]
+    told = process.said()[1]
+    assert (
+        told.count("0 d 00:00:01  elected") == told.count("is the proxy", 0, told.index("A host lost its state")) == 4
+    )
+    assert told.count("kill head:/b") == 1
+    assert told.count("recharged") > 4  # a paced run tells them all
     assert not [name for name in ("summary.json", "nodes.csv", "charges.csv") if (tmp_path / "out" / name).exists()]
     assert "`wrsn resume` finishes it" in cli("replay", tmp_path / "out")[2]
     assert cli("resume", tmp_path / "out", "--link", "memory")[0] == 0

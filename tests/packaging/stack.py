@@ -1,21 +1,18 @@
 """Drives one compose project, under a name and on ports of its own."""
 
-import asyncio
 import json
 import os
 import secrets
 import shutil
 import subprocess
 import time
-from contextlib import suppress
-
-import aiomqtt
 
 from broker.launch import free_port
 from tests.packaging.programs import output_of
 
 HOSTS = ("sensors-1", "sensors-2", "vehicles", "base")
 SERVICES = ("broker", "physics", *HOSTS, "dashboard")
+_PATIENCE_S = 180
 
 
 def compose_command():
@@ -27,31 +24,28 @@ def compose_command():
     return ["docker-compose"] if shutil.which("docker-compose") else None
 
 
-def wait_for(condition, what, patience_s=180):
-    deadline_s = time.monotonic() + patience_s
-    while not condition():
-        assert time.monotonic() < deadline_s, f"waited {patience_s} s for {what}"
-        time.sleep(0.5)
-
-
 class Stack:
-    def __init__(self, checkout, image, runs):
+    def __init__(self, checkout, runs, **settings):
         self._checkout, self._command, self.runs = checkout, compose_command(), runs
-        self.project = f"wrsntest{secrets.token_hex(4)}"
+        project = f"wrsntest{secrets.token_hex(4)}"
         self.broker_port, self.dashboard_port = free_port(), free_port()
         self.environment = {
             **{key: value for key, value in os.environ.items() if not key.startswith(("WRSN_", "COMPOSE_"))},
-            "COMPOSE_PROJECT_NAME": self.project,
+            "COMPOSE_PROJECT_NAME": project,
             "COMPOSE_HTTP_TIMEOUT": "300",
-            "WRSN_IMAGE": image,
             "WRSN_RUNS": str(runs),
             "WRSN_BROKER_PORT": str(self.broker_port),
             "WRSN_DASHBOARD_PORT": str(self.dashboard_port),
+            **settings,
         }
-        self._ours = ("--filter", f"label=com.docker.compose.project={self.project}")
+        self._ours = ("--filter", f"label=com.docker.compose.project={project}")
 
     def compose(self, *words):
         return output_of(*self._command, *words, cwd=self._checkout, env=self.environment)
+
+    def up(self, **settings):
+        self.environment |= {key: str(value) for key, value in settings.items()}
+        self.compose("up", "--detach")
 
     def containers(self):
         """What `docker inspect` says of each service."""
@@ -65,46 +59,19 @@ class Stack:
     def networks(self):
         return output_of("docker", "network", "ls", "--quiet", *self._ours).split()
 
-    def wrsn(self, *words):
-        """The JSON of a live command, given in the dashboard's container, which outlives the run."""
-        return json.loads(output_of("docker", "exec", self.id_of("dashboard"), "wrsn", *words, "--json"))
-
-    def wait_until_healthy(self):
-        def healthy():
+    def wait_for(self, key, wanted, *services):
+        """Until each service's `State` or its `Health` has this `Status`. Returns the states."""
+        deadline_s = time.monotonic() + _PATIENCE_S
+        while True:
             found = self.containers()
-            return all(found[service]["State"]["Health"]["Status"] == "healthy" for service in SERVICES)
+            states = [found[service]["State"] for service in services]
+            if all(state.get(key, state)["Status"] == wanted for state in states):
+                return states
+            assert time.monotonic() < deadline_s, f"{services} are not {wanted}:\n{self.compose('logs')[-5000:]}"
+            time.sleep(0.5)
 
-        wait_for(healthy, "every service to be healthy")
-
-    def wait_until_ended(self, *services):
-        """Their exit codes, once Docker has stopped restarting them."""
-
-        def states():
-            found = self.containers()
-            return [found[service]["State"] for service in services]
-
-        wait_for(lambda: all(state["Status"] == "exited" for state in states()), f"{services} to end")
-        return [state["ExitCode"] for state in states()]
-
-    def results(self):
-        """The one run folder and its summary, once the run has ended well."""
-        assert self.wait_until_ended("physics", *HOSTS) == [0] * 5
+    def folder(self):
+        """The one run folder, once the run has ended well."""
+        assert [state["ExitCode"] for state in self.wait_for("State", "exited", "physics", *HOSTS)] == [0] * 5
         [folder] = self.runs.iterdir()
-        return folder, json.loads((folder / "summary.json").read_bytes())
-
-    def client(self, **login):
-        return aiomqtt.Client("127.0.0.1", self.broker_port, **login)
-
-    async def status_when(self, condition, patience_s=180):
-        """The first status that meets a condition, through the published port, whose broker may be starting."""
-        deadline_s = time.monotonic() + patience_s
-        status = None
-        while time.monotonic() < deadline_s:
-            with suppress(aiomqtt.MqttError, TimeoutError):
-                async with asyncio.timeout(5), self.client() as client:
-                    await client.subscribe("wrsn/main/status")
-                    async for message in client.messages:
-                        if condition(status := json.loads(message.payload)):
-                            return status
-            await asyncio.sleep(0.2)
-        raise AssertionError(f"the last status in {patience_s} s was {status}")
+        return folder

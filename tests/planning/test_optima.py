@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wrsn.planning.optima import capacitated_routing, orienteering
 from tests.sencar.schedulers.cases import network, reading, vehicle
+from wrsn.planning.optima import capacitated_routing, orienteering
 
 
 def random_case(seed, count):

@@ -4,11 +4,12 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from wrsn.cli.reply_views import Reply, brief, facts, some, text
+from wrsn.cli.reply_views import Reply, brief, fact, facts, some, text
 from wrsn.models.clock_time import format_time
 
 _BAR = 20
 _LEAST_PACKETS = 5
+_NEXT_HOPS = 3
 
 
 def agent_view(agent: Reply, height: int | None = None) -> RenderableType:
@@ -17,7 +18,7 @@ def agent_view(agent: Reply, height: int | None = None) -> RenderableType:
     title = text(f"{agent['agent']}{own_id}: {agent['role']} at {format_time(agent['time_s'])}", "bold")
     rows = _about(agent)
     routes = [
-        f"{route['prefix']} via " + ", ".join(f"{hop['via']} ({hop['hops']})" for hop in route["next_hops"])
+        f"{route['prefix']} via " + some([f"{hop['via']} ({hop['hops']})" for hop in route["next_hops"]], _NEXT_HOPS)
         for route in agent.get("fib", ())
     ]
     pending = [
@@ -44,9 +45,7 @@ def _about(agent: Reply) -> list[tuple[str, object]]:
         ("neighbours", f"{len(agent['neighbours'])}: {some(agent['neighbours'], 30)}"),
     ]
     state = agent.get("state", {})
-    for key, value in state.items() if isinstance(state, dict) else [("state", state)]:
-        told = some([brief(each) for each in value], 30) if isinstance(value, list) else brief(value)
-        rows.append((key.replace("_", " "), "none" if value is None else told))
+    rows += [fact(*item, 30) for item in (state if isinstance(state, dict) else {"state": state}).items()]
     return [*rows, ("drops", some([f"{reason} {count}" for reason, count in agent.get("drops", {}).items()]))]
 
 

@@ -62,7 +62,7 @@ def resume(
         folder.require_same_behaviour()
         scenario = folder.scenario()
         cluster, pace = choose_cluster(link, broker, hosts), Pace(parse_speed(speed))
-        with Display(quiet=as_json) as display:
+        with Display(quiet=as_json, speed=pace.speed) as display:
             summary = play(scenario, prepare(scenario)[0], folder, cluster, pace, display)
     elif not (directory / "report.html").exists():
         from wrsn.results.report import write_report

@@ -1,5 +1,6 @@
 """What a run shows while it goes: a progress bar and, on a small field, its events."""
 
+import math
 from collections import Counter
 from types import TracebackType
 
@@ -10,16 +11,17 @@ from wrsn.cli.terminal import printable
 from wrsn.engine.session import Session
 from wrsn.models.clock_time import format_time
 from wrsn.physics.record import Event
+from wrsn.physics.world import World
 
 _EACH_KIND = 4
 _TOLD = ("elected", "emergency", "charge", "down", "fault", "fault refused", "vehicle lost", "stranded")
 
 
 class Display:
-    """All of it goes to standard error. The first few events of each kind are told; ``events.csv`` has them all."""
+    """All of it goes to standard error. At full speed, only the first few events of each kind are told."""
 
-    def __init__(self, *, quiet: bool = False) -> None:
-        self._quiet = quiet
+    def __init__(self, *, quiet: bool = False, speed: float = math.inf) -> None:
+        self._quiet, self._each_kind = quiet, _EACH_KIND if speed == math.inf else math.inf
         self._bar = Progress(
             BarColumn(),
             TextColumn("{task.description}", markup=False),
@@ -49,7 +51,8 @@ class Display:
         if not self._quiet:
             sizes = f"{len(session.field.sensors)} sensors, {len(session.field.vehicles)} vehicle(s)"
             err.print(f"Running {scenario.name} ({sizes}, seed {scenario.seed}) {where}")
-            session.world.record.on_event.append(lambda event: self._tell(event, session.field.names))
+            self._listen(session, session.world)
+            session.on_pass.append(lambda world: self._listen(session, world))
             if session.rebuilding:
                 _tell_of_replay("The run was broken off", session)
 
@@ -58,6 +61,11 @@ class Display:
         text = f"{format_time(world.now_us / 1e6)}  {world.record.charges} charges  {world.sensors.down} down"
         self._bar.update(self._task, completed=world.now_us / 1e6, description=text)
 
+    def _listen(self, session: Session, world: World) -> None:
+        """What a pass replays has been told before."""
+        names, told_us = session.field.names, session.reached_us or -1
+        world.record.on_event.append(lambda event: self._tell(event, names) if event.time_us > told_us else None)
+
     def _tell(self, event: Event, names: tuple[str, ...]) -> None:
         # Of the elections only those of proxies, and of the later charges only those that end an emergency told here.
         if event.kind not in _TOLD or (event.kind == "elected" and "proxy" not in event.text):
@@ -65,7 +73,7 @@ class Display:
         rescued = self._urgent.intersection(event.text.split()) if event.kind == "charge" else set()
         self._urgent -= rescued
         self._told[event.kind] += 1
-        if rescued or self._told[event.kind] <= _EACH_KIND:
+        if rescued or self._told[event.kind] <= self._each_kind:
             if event.kind == "emergency":
                 self._urgent.add(names[event.agent])
             who = "" if event.kind.startswith("fault") else names[event.agent] + " "

@@ -12,6 +12,8 @@ from wrsn.models.clock_time import format_time
 
 Reply = dict[str, Any]
 
+_UNITS = {"j": "J", "w": "W", "m": "m", "s": "s"}
+
 
 def text(value: object, style: str = "") -> Text:
     """Plain text, whatever it holds."""
@@ -46,6 +48,15 @@ def brief(value: object) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
+def fact(key: str, value: object, most: int = 12) -> tuple[str, str]:
+    """A key and its value as a label and words. The unit that ends a key moves behind the number."""
+    label, _, suffix = key.rpartition("_")
+    if label and suffix in _UNITS and isinstance(value, int | float):
+        return label.replace("_", " "), f"{value:,.6g} {_UNITS[suffix]}"
+    told = some([brief(each) for each in value], most) if isinstance(value, list) else brief(value)
+    return key.replace("_", " "), "none" if value is None else told
+
+
 def clock_view(status: Reply) -> Text:
     """The state of the clock, on one line."""
     state = status["state"] + (f" for {status['waiting_for']}" if status.get("waiting_for") else "")
@@ -71,7 +82,7 @@ def status_view(status: Reply) -> RenderableType:
 
 def fault_view(kind: str, lasting_s: float | None, reply: Reply) -> Text:
     """For ``wrsn inject``."""
-    whom = f" struck {some(reply['struck'])}" if "struck" in reply else " took effect"
+    whom = f" struck {some(reply['struck'], 4)}" if "struck" in reply else " took effect"
     until = "" if lasting_s is None else f", until {format_time(reply['time_s'] + lasting_s)}"
     return text(f"{kind}{whom} at {format_time(reply['time_s'])}{until}")
 
@@ -90,10 +101,10 @@ def answer_view(reply: Reply) -> RenderableType:
     readings = [message["reading"]] if "reading" in message else message.get("readings")
     for key, value in message.items():
         if key not in ("reading", "readings") and value is not False:
-            rows.append((key, some(value) if key == "heard" else brief(value)))
+            rows.append(fact(key, value, 8))
     if readings == []:
         rows.append(("readings", "none"))
-    return Group(asked, facts(rows), *([_readings(readings)] if readings else []))
+    return Group(asked, facts(rows), *(["", _readings(readings)] if readings else []))
 
 
 def _readings(readings: list[Reply]) -> Table:

@@ -57,6 +57,6 @@ def run(
         folder = RunFolder.create_under(Path("runs"), loaded, pcap=pcap)
     else:
         folder = RunFolder.create(out, loaded, pcap=pcap, overwrite=overwrite)
-    with Display(quiet=as_json) as display:
+    with Display(quiet=as_json, speed=pace.speed) as display:
         summary = play(loaded, field, folder, cluster, pace, display)
     conclude(summary, folder.path, as_json)

@@ -49,7 +49,7 @@ def physics(
         err.print(f"warning: {warning}", style="yellow")
     cluster, pace = Cluster(parse_broker(broker), 0, parse_run(run).run, None, patience), Pace(parse_speed(speed))
     folder = killed_run(runs, loaded, run) or RunFolder.create_under(runs, loaded, pcap=pcap)
-    with Display(quiet=as_json) as display:
+    with Display(quiet=as_json, speed=pace.speed) as display:
         summary = play(loaded, field, folder, cluster, pace, display)
     conclude(summary, folder.path, as_json)
 

@@ -87,7 +87,7 @@ async def _serve(app: web.Application, feed: Feed, guard: Guard, host: str, port
         except OSError as error:
             cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or error
             raise RunError(f"the dashboard cannot listen on {host}, port {port}: {cause}") from error
-        print(guard.url(runner.addresses[0][1]), flush=True)
+        print(f"The dashboard is at {guard.url(runner.addresses[0][1])}", flush=True)
         async with asyncio.TaskGroup() as tasks:
             following = tasks.create_task(feed.follow())
             await stop.wait()

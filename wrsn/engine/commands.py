@@ -76,6 +76,8 @@ def read_fault(command: Mapping[str, object]) -> Fault:
     given = {key: value for key, value in command.items() if value is not None}
     if given.get("do") == "outage":
         given.setdefault("target", "base")
+    elif "target" not in given and given.get("do") in get_args(FaultKind):
+        raise InputError("is missing; name an agent, an area or a role: sencar/1, /a/b, proxy:/a", place="target")
     try:
         return Fault.model_validate(given)
     except ValidationError as error:

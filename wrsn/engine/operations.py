@@ -26,9 +26,10 @@ _ASK_US = 660_000_000
 def one_agent(world: World, target: str) -> int:
     """The agent that ``target`` names. Raises InputError unless there is exactly one."""
     agents = resolve(world.field, target, world.head_of)
-    if len(agents) != 1:
-        some = f", such as {world.field.names[agents[0]]}" if agents else " at the moment"
-        raise InputError(f"{target} names {len(agents) or 'no'} agents{some}; one is needed")
+    if not agents:
+        raise InputError(f"{target} names nobody at the moment")
+    if len(agents) > 1:
+        raise InputError(f"{target} names {len(agents)} agents, such as {world.field.names[agents[0]]}; one is needed")
     return agents[0]
 
 

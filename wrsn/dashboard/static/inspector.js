@@ -5,7 +5,7 @@ import { $, element, row, setText } from "./dom.js";
 import { clock, count, percent } from "./look.js";
 
 const REFRESH_MS = 1000;
-const MOST_ITEMS = 30;
+const [MOST_ITEMS, NEXT_HOPS] = [30, 3];
 
 export class Inspector {
   /** `onShow` is called with the reply when another agent is shown, and with null when none is. */
@@ -48,10 +48,10 @@ export class Inspector {
   }
 }
 
-function words(value) {
+function words(value, most = MOST_ITEMS) {
   if (Array.isArray(value)) {
-    const more = value.length > MOST_ITEMS ? ` and ${value.length - MOST_ITEMS} more` : "";
-    return value.slice(0, MOST_ITEMS).map(words).join(", ") + more || "none";
+    const more = value.length > most ? ` and ${value.length - most} more` : "";
+    return value.slice(0, most).map((each) => words(each)).join(", ") + more || "none";
   }
   if (value === null) return "–";
   if (typeof value === "object") return words(Object.entries(value).map(([key, each]) => `${key}: ${words(each)}`));
@@ -74,7 +74,7 @@ function show(agent, id) {
   ];
   const tables = {
     "": pairs({ ...facts, ...agent.state, neighbours: agent.neighbours }),
-    FIB: (agent.fib ?? []).map((route) => [route.prefix, words(route.next_hops.map(hop))]),
+    FIB: (agent.fib ?? []).map((route) => [route.prefix, words(route.next_hops.map(hop), NEXT_HOPS)]),
     PIT: (agent.pit ?? []).map((entry) => [entry.name, `from ${words(entry.from)}`]),
     Drops: pairs(agent.drops),
     "Latest packets": agent.packets.map(packet).reverse(),

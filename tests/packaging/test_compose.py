@@ -1,0 +1,129 @@
+"""The compose stack, built from a fresh copy of the project with no image to start from, and really run."""
+
+import json
+import os
+import secrets
+import subprocess
+import sys
+import urllib.request
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+
+from broker.connection import Connection
+from broker.url import BrokerError, BrokerUrl
+from tests.live.rig import CRAWL, KILL, SPIKE, Operator, results, tiny, undisturbed, until
+from tests.packaging.programs import output_of
+from tests.packaging.stack import SERVICES, Stack, compose_command
+
+pytestmark = pytest.mark.slow
+
+PASSWORD = "s3cret #/'$x"
+DEBIANS_PYTHON = "3.11"
+
+
+@pytest.fixture(scope="module")
+def images(checkout, need):
+    """The settings that name this test's own base and image. The first `up` builds the image."""
+    need("debootstrap")
+    if compose_command() is None or os.geteuid() != 0:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("this needs a Docker daemon, compose, and root")
+    name = f"wrsn-test-{secrets.token_hex(4)}"
+    try:
+        with ThreadPoolExecutor() as pool:
+            base = pool.submit(output_of, checkout / ".ci/base-image", f"{name}-base")
+            output_of(sys.executable, checkout / ".ci/wheels.py", checkout / "wheels", DEBIANS_PYTHON)
+            base.result()
+        yield {"BASE": f"{name}-base", "WRSN_IMAGE": name}
+    finally:
+        output_of("docker", "image", "prune", "--all", "--force", "--filter", f"label=wrsn.base={name}-base")
+
+
+@pytest.fixture
+def stack(checkout, images, tmp_path):
+    stack = Stack(checkout, tmp_path / "runs", **images)
+    yield stack
+    stack.compose("down")
+    assert (stack.containers(), stack.networks()) == ({}, [])
+
+
+def in_memory(checkout, *arguments):
+    return json.loads(output_of(sys.executable, "-m", "wrsn", *arguments, "--json", cwd=checkout))
+
+
+def test_up_look_inside_and_down(stack, checkout):
+    stack.up()
+    stack.wait_for("Health", "healthy", *SERVICES)
+    containers = stack.containers()
+    for service in SERVICES:
+        processes = output_of("docker", "top", containers[service]["Id"], "-o", "uid,pid,comm").splitlines()[1:]
+        assert {line.split()[0] for line in processes if "runc" not in line} == {"1000"}, service
+    ports = (each["NetworkSettings"]["Ports"] or {} for each in containers.values())
+    published = {(at["HostIp"], int(at["HostPort"])) for each in ports for port in each.values() for at in port or ()}
+    assert published == {("127.0.0.1", stack.broker_port), ("127.0.0.1", stack.dashboard_port)}
+
+    proxy = json.loads(stack.compose("exec", "-T", "physics", "wrsn", "attach", "proxy:/a", "--json"))
+    assert (proxy["role"], "/a" in proxy["state"]["heads"]) == ("proxy", True)
+    page = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    until(lambda: b'"demo"' in page.open(f"http://127.0.0.1:{stack.dashboard_port}/api/changes").read())
+    with Operator(BrokerUrl("127.0.0.1", stack.broker_port), "main") as operator:
+        status = operator("status")
+        assert (status["state"], status["speed"], len(status["hosts"])) == ("running", 300, 4)
+        reached_s = operator("step", by="2 h")["time_s"]
+
+    stack.compose("down")
+    [folder] = stack.runs.iterdir()
+    assert (results(folder)["complete"], results(folder)["sim_seconds"]) == (False, reached_s)
+    assert (folder / "summary.json").stat().st_uid == 1000
+    assert in_memory(checkout, "replay", folder)["digest"] == results(folder)["digest"]
+
+
+def test_with_a_password_a_mounted_scenario_outlives_kills_and_a_cut_cable(stack, tmp_path):
+    (mounted := tmp_path / "input").mkdir()
+    tiny(mounted)
+    stack.up(WRSN_INPUT=mounted, WRSN_SCENARIO="tiny.toml", WRSN_SPEED=CRAWL, WRSN_BROKER_PASSWORD=PASSWORD)
+    stack.wait_for("Health", "healthy", *SERVICES)
+    for login in ({}, {"user": "wrsn", "password": "guess"}):
+        stranger = Connection(BrokerUrl("127.0.0.1", stack.broker_port, **login))
+        with closing(stranger), pytest.raises(BrokerError, match="Not authorized"):
+            stranger.wait_until_ready(30)
+
+    def docker(*words, service):
+        output_of("docker", *words, stack.id_of(service))
+
+    with Operator(BrokerUrl("127.0.0.1", stack.broker_port, user="wrsn", password=PASSWORD), "main") as operator:
+        operator("step", by="3 h")
+        spike = operator.inject(SPIKE, id="the spike")
+        # Docker takes `docker kill` for a wish that the container stay down.
+        for service in ("sensors-2", "broker", "physics"):
+            docker("kill", service=service)
+            docker("start", service=service)
+            operator("step", by="2 h")
+        assert operator.inject(SPIKE, id="the spike") == spike
+
+        crash = "kill -KILL $(cat /proc/1/task/1/children)"
+        subprocess.run(["docker", "exec", stack.id_of("vehicles"), "sh", "-c", crash], check=False)
+        operator("step", by="2 h")
+        assert stack.containers()["vehicles"]["RestartCount"] == 1
+
+        [network] = stack.networks()
+        docker("network", "disconnect", network, service="sensors-1")
+        operator("speed", speed=3600)
+        operator("resume")
+        operator.hear(operator.topics.status, lambda status: status["waiting_for"] == "host sensors-1of2")
+        checks = {
+            host: subprocess.run(["docker", "exec", stack.id_of("base"), "sh", "/opt/dist/health.sh", "host", host])
+            for host in ("sensors-1of2", "base", "nodes")
+        }
+        assert [check.returncode for check in checks.values()] == [1, 0, 1]
+        operator.connection.publish(operator.topics.command, '{"do": "pause"}')
+        docker("network", "connect", network, service="sensors-1")
+        kill = operator.inject(KILL)
+        operator("speed", speed="max")
+        operator("resume")
+    folder = stack.folder()
+
+    assert results(folder) == results(undisturbed(tmp_path, spike, kill))
+    assert "s3cret" not in stack.compose("logs")
+    assert not [path for path in folder.rglob("*.*") if b"s3cret" in path.read_bytes()]
