@@ -112,5 +112,5 @@ def test_coils_beyond_the_clearance_hardly_matter():
 
 @pytest.mark.parametrize("key", ["load", "resistance"])
 def test_half_a_real_coil_is_refused(key):
-    with pytest.raises(InputError, match="charging.coil.*both"):
+    with pytest.raises(InputError, match=r"charging\.coil.*both"):
         load_scenario("demo", {f"charging.coil.{key}": 5})

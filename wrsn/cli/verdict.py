@@ -1,5 +1,6 @@
 """How a run's end is shown."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -35,20 +36,39 @@ def show_summary(summary: dict[str, Any], as_json: bool) -> None:
 
 def _lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
     energy, overhead, response_h = summary["energy_j"], summary["overhead"], summary["emergency_response_h"]
+    downtime, per_hour = summary["downtime"], summary["throughput"]["charges_per_h"]
     down = f"{summary['nonfunctional_share']:.1%} down at equilibrium, {summary['nonfunctional_peak']:.1%} at worst"
     emergencies = f"{summary['emergencies']}, {summary['emergencies_unanswered']} unanswered"
-    swaps = sum(vehicle["swaps"] for vehicle in summary["vehicles"])
-    lines = [
-        ("sensors", f"{summary['survivors']} of {summary['nodes']} work at the end; {down}"),
-        (
-            "charges",
-            f"{summary['charges']:,}, over {summary['distance_m']:,.0f} m of driving and {swaps} battery swaps",
-        ),
+    lines = [("sensors", f"{summary['survivors']} of {summary['nodes']} work at the end; {down}")]
+    if downtime["sensors"]:
+        worst = f"{downtime['worst_sensor']} longest, for {downtime['worst_share']:.1%} of the run"
+        lines.append(("downtime", f"{downtime['sensors']} went down; {worst}"))
+    lines += [
+        ("charges", f"{summary['charges']:,} ({per_hour:.2f} an hour), over {summary['distance_m']:,.0f} m of driving"),
+        *((vehicle["name"], _vehicle(vehicle)) for vehicle in summary["vehicles"][:_NAMED]),
         ("emergencies", emergencies + ("" if response_h is None else f"; mean response {response_h:.2f} h")),
         ("energy", f"{energy['consumed'] / 1e3:,.1f} kJ consumed, {energy['delivered'] / 1e3:,.1f} kJ delivered"),
         ("packets", f"{summary['frames']:,} frames, {overhead['bits_per_node_s']:.2f} bit/s a sensor"),
+        *_data(summary["data"]),
     ]
     if unreachable := summary["unreachable"]:
         more = f" and {len(unreachable) - _NAMED} more" if unreachable[_NAMED:] else ""
         lines.append(("unreachable", f"{', '.join(unreachable[:_NAMED])}{more}: cut off from the others by radio"))
     return [*lines, ("digest", summary["digest"])]
+
+
+def _vehicle(vehicle: dict[str, Any]) -> str:
+    swaps = f", battery swaps: {vehicle['swaps']:,}" if vehicle["swaps"] else ""
+    spent_j = sum(vehicle["energy_j"][use] for use in ("driving", "charging", "radio"))
+    return f"{vehicle['distance_m']:,.0f} m, {spent_j / 1e3:,.1f} kJ{swaps}"
+
+
+def _data(data: dict[str, Any] | None) -> Iterator[tuple[str, str]]:
+    for label, kind in (("data", "direct"), ("collected", "collected")):
+        if data and (tally := data[kind]):
+            latency = "" if tally["latency_s"] is None else f"; mean latency {_span(tally['latency_s'])}"
+            yield label, f"{tally['delivered']:,.0f} readings delivered, {tally['loss_share']:.2%} lost{latency}"
+
+
+def _span(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds < 600 else f"{seconds / 3600:.1f} h"

@@ -137,7 +137,7 @@ class RunFolder:
             return None
         summary = self._json("summary.json")
         for key, kind in (("digest", str), ("complete", bool), ("sim_seconds", int | float)):
-            if not isinstance(summary.get(key), kind):  # type: ignore[arg-type]
+            if not isinstance(summary.get(key), kind):
                 raise InputError("is missing or damaged", str(self.path / "summary.json"), key)
         return summary
 

@@ -38,10 +38,10 @@ def agent_classes(scenario: Scenario, field: Field) -> list[type[Agent[Any]]]:
     for target, reference in agents.only.items():
         for agent in resolve(field, target):
             classes[agent] = load(reference, f"only.{target}")
+    written_for = {cls: _device_type(cls) for cls in set(classes)}
     for agent, cls in enumerate(classes):
-        written_for = _device_type(cls)
-        if not issubclass(device_type(field, agent), written_for):
-            cause = f"{cls.__name__} runs on a {written_for.__name__}, which {field.names[agent]} does not have"
+        if not issubclass(device_type(field, agent), written_for[cls]):
+            cause = f"{cls.__name__} runs on a {written_for[cls].__name__}, which {field.names[agent]} does not have"
             raise InputError(cause, scenario.name, "agents")
     return classes
 
@@ -56,7 +56,6 @@ def device_type(field: Field, agent: int) -> type[Device]:
     return SensorDevice if agent in field.sensors else VehicleDevice if agent in field.vehicles else FleetDevice
 
 
-@cache
 def _device_type(cls: type) -> type:
     """The X of a class that derives from ``Agent[X]``."""
     arguments = (

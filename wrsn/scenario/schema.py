@@ -193,7 +193,7 @@ class Protocol(Section):
     query_interval_s: Seconds = Field(21_600.0, ge=1)
     """How often status is gathered while a vehicle has nothing to do."""
     freshness_s: Seconds = Field(21_600.0, ge=0)
-    """How long gathered status is reused for areas that no vehicle was sent to. With 0 every query reaches everybody."""
+    """How long status is reused for areas that no vehicle was sent to. With 0 every query reaches everybody."""
     election_threshold: Share = Field(0.5, ge=0, le=1)
     """K: a sensor whose draw exceeds it bids at once. The others bid if they hear nobody."""
     handover_margin: Share = Field(0.2, ge=0, le=1)
