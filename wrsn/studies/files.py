@@ -10,7 +10,7 @@ from wrsn.studies.cache import Cache
 
 
 def claim_folder(folder: Path, owner: str, cache: str, *marks: str) -> Cache:
-    """The cache of a folder that is new or empty, or in which an earlier call left the ``cache`` or one of ``marks``."""
+    """The cache of a folder that is new or empty, or in which an earlier call left ``cache`` or one of ``marks``."""
     with reporting(folder):
         if folder.exists() and not folder.is_dir():
             raise InputError("this is a file, not a folder", str(folder))

@@ -1,6 +1,6 @@
 """Yang and Wang, "Wireless Rechargeable Sensor Networks", Chapter 5."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
 from wrsn.fleet.network import Network
@@ -21,8 +21,7 @@ from wrsn.studies.reproduce.verdicts import about, above, at_most, below, betwee
 from wrsn.studies.reproduce.yardsticks import FLEET_SCHEDULERS, routing_ratios
 
 _SIZES = (1, 2, 3, 4, 5)
-_QUICK = {"adaptive": (1, 2, 5), "weighted-sum": (1, 5), "static": (1,)}
-_QUICK_SMALL = {"adaptive": (1, 5), "weighted-sum": (1,), "static": (1,)}
+_SCHEDULERS = (*FLEET_SCHEDULERS, "static")
 
 Fleets = Mapping[tuple[str, int], Case]
 """By scheduler and number of vehicles."""
@@ -30,11 +29,12 @@ Fleets = Mapping[tuple[str, int], Case]
 
 def study(form: Form) -> Study:
     """The book gives a number of seeds only for Fig. 5.2."""
-    seeds, days, small_days = form.count(2, 10), form.pick(30, 120), form.pick(10, 120)
+    seeds, days, small_days = form.count(2, 3, 10), form.pick(20, 60, 120), form.pick(6, 15, 120)
     base = Case("fleet-500", ("protocol.status=ideal", f"duration={days}d"), seeds)
-    stated = _fleets(form, base, _QUICK)
+    stated = _fleets(base, form.pick((1, 2, 5), _SIZES, _SIZES), form.pick((1, 5), _SIZES, _SIZES), form.full)
     stated |= {("adaptive", size): stated["adaptive", size].with_trace() for size in (1, 5)}
-    small = _fleets(form, base.but("battery.capacity=1kJ", f"duration={small_days}d"), _QUICK_SMALL)
+    weak = base.but("battery.capacity=1kJ", f"duration={small_days}d")
+    small = _fleets(weak, form.pick((1,), _SIZES, _SIZES), form.pick((1,), (1, 3, 5), _SIZES), form.full)
     battery = Reason(
         "With the stated battery of 3.37 kJ, one vehicle can almost carry the field, and a few leave no sensor waiting "
         "for long. The book's outages need much more work for each vehicle, as with a battery near 1 kJ.",
@@ -44,8 +44,8 @@ def study(form: Form) -> Study:
     )
     return Study(
         'Yang and Wang, "Wireless Rechargeable Sensor Networks"',
-        f"Runs with ideal status last {days} days of the book's 120, at {seeds} seeds. Those with a 1 kJ battery, which "
-        f"is not the book's, last {small_days}. Sensing data are flows. 'At equilibrium' is the second half of a run. "
+        f"Runs with ideal status last {days} days of the book's 120, at {seeds} seeds. Those with a 1 kJ battery "
+        f"instead of its own last {small_days}. Sensing data are flows. 'At equilibrium' is the second half of a run. "
         "The book gives no fleet for Figs. 5.2, 5.6 and 5.10, so we take one vehicle, and for Fig. 5.2 lifetimes of "
         "15 to 100 h. The first ring's threshold is 50%, and charging is linear.",
         [
@@ -79,10 +79,13 @@ def flood_price(scenario: Scenario) -> Numbers:
     return {"mj": 1000 * (scenario.radio.send_j + neighbours * scenario.radio.receive_j)}
 
 
-def _fleets(form: Form, base: Case, quick: Mapping[str, tuple[int, ...]]) -> dict[tuple[str, int], Case]:
+def _fleets(
+    base: Case, adaptive: Sequence[int], weighted: Sequence[int], all_static: bool
+) -> dict[tuple[str, int], Case]:
+    """Every scheduler with every fleet. Those of the sizes that are not named are left out."""
     return {
-        (name, size): base.but(f"fleet.scheduler={name}", f"fleet.vehicles={size}", when=form.full or size in sizes)
-        for name, sizes in quick.items()
+        (name, size): base.but(f"fleet.scheduler={name}", f"fleet.vehicles={size}", when=size in sizes)
+        for name, sizes in zip(_SCHEDULERS, (adaptive, weighted, _SIZES if all_static else (1,)), strict=True)
         for size in _SIZES
     }
 
@@ -90,12 +93,12 @@ def _fleets(form: Form, base: Case, quick: Mapping[str, tuple[int, ...]]) -> dic
 def _by_size(
     name: str, title: str, metric: str, values: Mapping[tuple[str, int], Measure], *, shown: bool = False
 ) -> Chart:
-    series = {scheduler: [values[scheduler, size] for size in _SIZES] for scheduler in _QUICK}
+    series = {scheduler: [values[scheduler, size] for size in _SIZES] for scheduler in _SCHEDULERS}
     return Chart(name, title, "Vehicles", metric, _SIZES, series, shown)
 
 
 def _optimum(form: Form) -> Iterator[Claim | Chart]:
-    case = Case("fleet-500", (), form.count(30, 100))
+    case = Case("fleet-500", (), form.count(20, 100, 100))
     loose, tight = (case.calculate(distances_over_optimum, *hours) for hours in ((15, 100), (1, 15)))
     deadlines = Reason(
         "The book does not give the lifetimes of these cases. Where no deadline binds, weighted-sum can choose the "
@@ -153,18 +156,18 @@ def _service(stated: Fleets, battery: Reason) -> Iterator[Claim | Chart]:
 
 def _overhead(form: Form) -> Iterator[Claim | Chart]:
     def used_mj(size: int, days: int) -> Measure:
-        case = Case("fleet-500", (f"fleet.vehicles={size}", f"duration={days}d"), form.count(2, 3))
-        case = case.but(when=form.full or size == 2)
+        case = Case("fleet-500", (f"fleet.vehicles={size}", f"duration={days}d"), form.count(2, 2, 3))
+        case = case.but(when=size in form.pick((2,), (1, 2, 4), (1, 2, 3, 4)))
         return case["overhead.energy_j"] / case["nodes"] * 1000
 
-    days = form.pick(2, 120)
+    days = form.pick(2, 4, 120)
     daily = {size: (used_mj(size, days) - used_mj(size, 1)) / (days - 1) for size in (1, 2, 3, 4)}
     floods = Reason(
         "At 2 mJ a packet, 10 mJ is five packets sent or heard. Every neighbour pays for a broadcast, so one flood "
         "costs more than that, and an election or a status query takes a flood at each of three levels.",
         "What one flood costs a sensor (mJ)",
         above(10),
-        Case("fleet-500", (), form.count(2, 3)).calculate(flood_price)["mj"],
+        Case("fleet-500", (), form.count(2, 2, 3)).calculate(flood_price)["mj"],
     )
     yield Claim("Fig. 5.7", "Control energy of the first day (mJ a sensor)", between(40, 60), used_mj(2, 1), floods)
     yield Claim(
@@ -196,7 +199,7 @@ def _static(form: Form, stated: Fleets, battery: Reason) -> Iterator[Claim | Cha
         yield Claim("Fig. 5.9", f"Nonfunctional, {name}, fleet of 1 (%)", below(30), nonfunctional(stated[name, 1]))
     series = {}
     for name, published in (("adaptive", {250: 4, 500: 14}), ("static", {250: 24, 500: 45})):
-        cases = {250: stated[name, 1].but("field.nodes=250", when=form.full), 500: stated[name, 1]}
+        cases = {250: stated[name, 1].but("field.nodes=250", when=not form.quick), 500: stated[name, 1]}
         series[name] = [case["emergency_response_h"] for case in cases.values()]
         for nodes, ours in zip(cases, series[name], strict=True):
             yield Claim("Fig. 5.10", f"Response, {name}, {nodes} sensors (h)", about(published[nodes]), ours)

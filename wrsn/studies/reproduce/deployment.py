@@ -19,14 +19,14 @@ _LEVEL_M = 25.0
 
 def study(form: Form) -> Study:
     """The paper averages 20 layouts, and five against the optimum."""
-    large = Case("posts-100", (), form.count(3, 20))
-    small = Case("posts-100", ("field.size=200m",), form.count(2, 5))
+    large = Case("posts-100", (), form.count(3, 10, 20))
+    small = Case("posts-100", ("field.size=200m",), form.count(2, 5, 5))
     return Study(
         'Tong, Li, Wang and Zhang, "How Wireless Power Charging Technology Affects Sensor Network Deployment and '
         'Routing"',
-        f"All figures come from the planners, as in the paper, on {large.count} layouts of its 20, and {small.count} of "
-        "its 5 against the optimum. A layout is redrawn until it is connected. The cost is that of one bit from every "
-        "post, at an efficiency of 1.",
+        f"All figures come from the planners, as in the paper, on {large.count} layouts of its 20, and "
+        f"{small.count} of its 5 against the optimum. A layout is redrawn until it is connected. The cost is that of "
+        "one bit from every post, at an efficiency of 1.",
         [*_iterations(large), *_optimum(small), *_large(large)],
         [
             "Fig. 1 and its tables report experiments with hardware.",

@@ -1,4 +1,4 @@
-"""Carries out the cases of some studies. Runs and calculations share one cache, so either continues where it stopped."""
+"""Carries out the cases of some studies. Runs and calculations share one cache, and continue where they stopped."""
 
 import hashlib
 import inspect

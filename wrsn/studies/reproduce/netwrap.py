@@ -1,7 +1,6 @@
 """Li, Wang, Ye and Yang, "NETWRAP", Sections V and VI."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from statistics import fmean
 
 from wrsn.fleet.network import Network
@@ -36,13 +35,13 @@ _DAYS = 180
 
 def study(form: Form) -> Study:
     """The paper gives no number of seeds."""
-    seeds = form.count(2, 10)
+    seeds = form.count(2, 4, 10)
     fields = {label: Case(preset, ("protocol.status=ideal",), seeds, traced=True) for label, preset in _PRESETS.items()}
     return Study(
         'Li, Wang, Ye and Yang, "NETWRAP"',
         f"Runs with ideal status last the paper's {_DAYS} days, at {seeds} seeds. 'Light' and 'heavy' are its two "
         "drains, and 'at equilibrium' is the second half of a run. Overhead is measured with packets and queries "
-        f"that reach everybody, over {form.pick('one day from batteries at 45 to 100%', 'the whole length')}. The "
+        f"that reach everybody, over {'the whole length' if form.full else 'a day from batteries at 45 to 100%'}. The "
         "battery holds the 16.3 kJ that both stated lifetimes imply. Charging is linear, as the paper gives no curve.",
         [
             *_knapsack(form),
@@ -73,7 +72,7 @@ def _knapsack(form: Form) -> Iterator[Claim | Chart]:
     def row(case: Case, gap_min: int) -> list[Measure]:
         return [case.calculate(knapsack_accuracies, gap_min)[str(count)] for count in _EMERGENCIES]
 
-    case = Case("netwrap-500", ("fleet.speed=3", "charging.curve=nimh"), form.count(5, 30))
+    case = Case("netwrap-500", ("fleet.speed=3", "charging.curve=nimh"), form.count(5, 20, 30))
     driving = Reason(
         "The knapsack ignores driving, so it takes one sensor too many where the charges alone just fill T_em.",
         "Accuracy at 500 min if driving takes next to no time (%)",
@@ -142,7 +141,7 @@ def _failures(fields: Mapping[str, Case]) -> Iterator[Claim | Chart]:
         "A Gaussian drain of 5.9 ± 8.8 mW is often negative. Counting those seconds as zero raises its mean to 7.2 mW.",
         "Nonfunctional at equilibrium with clipped draws (%)",
         about(38),
-        nonfunctional(replace(fields[overloaded], traced=False).but("drain.clip=true")),
+        nonfunctional(fields[overloaded].but("drain.clip=true")),
     )
     text = f"Nonfunctional at equilibrium, {overloaded} (%)"
     yield Claim("Table III", text, about(38), nonfunctional(fields[overloaded]), clipped)
@@ -161,14 +160,14 @@ def _waiting_h(run: Run) -> float | None:
 
 def _response(fields: Mapping[str, Case]) -> Iterator[Claim | Chart]:
     ours = {size: fields[f"{size} heavy"] for size in (500, 800)}
-    static = {size: replace(case, traced=False).but("fleet.scheduler=static") for size, case in ours.items()}
+    static = {size: case.but("fleet.scheduler=static") for size, case in ours.items()}
     hours = "emergency_response_h"
     wave = Reason(
         "Our mean includes the first wave, in which sensors that started full together fall into emergency together. "
         "The paper's figures need a field that has settled.",
         "NETWRAP's response from batteries at 50 to 100%, with the Ni-MH curve (h)",
         below(3),
-        replace(ours[500], traced=False).but("battery.initial=[0.5,1]", "charging.curve=nimh")[hours],
+        ours[500].but("battery.initial=[0.5,1]", "charging.curve=nimh")[hours],
     )
     little = Reason(
         "One SenCar answers an emergency every 74 minutes, so hundreds of waiting sensors wait hundreds of hours on "
@@ -194,10 +193,10 @@ def _response(fields: Mapping[str, Case]) -> Iterator[Claim | Chart]:
 
 
 def _overhead(form: Form) -> Iterator[Claim | Chart]:
-    seeds, rate = form.count(2, 3), "overhead.bits_per_node_s"
-    published = ("protocol.freshness=0", *form.pick(("duration=1d", "battery.initial=[0.45,1]"), ()))
+    seeds, rate = form.count(2, 3, 3), "overhead.bits_per_node_s"
+    published = ("protocol.freshness=0", *(() if form.full else ("duration=1d", "battery.initial=[0.45,1]")))
     bits = {
-        label: Case(preset, published, seeds).but(when=form.full or label == "500 heavy")[rate]
+        label: Case(preset, published, seeds).but(when=not form.quick or label == "500 heavy")[rate]
         for label, preset in _PRESETS.items()
     }
     idle = Case("netwrap-500", ("protocol.freshness=0", "duration=30min"), seeds)

@@ -14,7 +14,7 @@ _SPEEDS = (1, 2, 3, 4, 5)
 
 def study(form: Form) -> Study:
     """The paper averages 30 seeds over 12 months."""
-    seeds, days = form.count(3, 30), form.pick(15, 360)
+    seeds, days = form.count(3, 10, 30), form.pick(10, 20, 360)
     base = Case("p2s-80", (f"duration={days}d",), seeds)
     plain = {name: base.but(f"fleet.scheduler={name}") for name in _NAMES}
     cases = {name: case.with_trace() for name, case in plain.items()}
@@ -115,7 +115,7 @@ def _distance(cases: Mapping[str, Case]) -> Iterator[Claim]:
 
 def _speed(form: Form, cases: Mapping[str, Case], wave: Reason) -> Iterator[Claim | Chart]:
     def at(name: str, speed: int, nodes: int = 80) -> Case:
-        wanted = form.full or (speed in (1, 5) and nodes == 80)
+        wanted = form.full or (speed in (1, 5) and (nodes == 80 or not form.quick))
         return cases[name].but(f"fleet.speed={speed}", f"field.nodes={nodes}", when=wanted)
 
     alive = {_NAMES[name]: [at(name, speed)["survivors"] for speed in _SPEEDS] for name in cases}

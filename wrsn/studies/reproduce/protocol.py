@@ -13,14 +13,14 @@ _QUARTER = ("field.nodes=125", "field.size=100m", "field.levels=2", "battery.cap
 
 def study(form: Form) -> Study:
     """No publication has it. Its claims are what a study with ideal status takes for granted."""
-    base = Case("netwrap-500", form.pick(_QUARTER, ()), form.count(3, 10))
-    losses = form.pick((0, 10, 30), (0, 5, 10, 20, 30))
+    base = Case("netwrap-500", () if form.full else _QUARTER, form.count(2, 5, 10))
+    losses = form.pick((0, 30), (0, 10, 20, 30), (0, 5, 10, 20, 30))
     cases = {
         name: {"ideal status": base.but(f"fleet.scheduler={name}", "protocol.status=ideal")}
         | {f"{loss}% loss": base.but(f"fleet.scheduler={name}", f"radio.loss={loss}%") for loss in losses}
-        for name in form.pick(("netwrap", "static"), ("netwrap", "static", "adaptive"))
+        for name in ("netwrap", "static", *["adaptive"] * form.full)
     }
-    field = form.pick("a quarter of netwrap-500 (125 sensors, a quarter of the battery) for 15", "netwrap-500 for 180")
+    field = "netwrap-500 for 180" if form.full else "a quarter of netwrap-500 (125 sensors, 4,075 J) for 15"
     return Study(
         "What the protocol costs",
         f"No publication has this study. It runs {field} days, at {base.count} seeds: with ideal status, and with "

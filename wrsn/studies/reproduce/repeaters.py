@@ -35,7 +35,7 @@ Fleets = Mapping[str, Sequence[Case]]
 
 def study(form: Form) -> Study:
     """The paper gives no number of seeds."""
-    seeds, days = form.count(2, 5), form.pick(30, 180)
+    seeds, days = form.count(2, 3, 5), form.pick(24, 60, 180)
     base = Case("repeaters-500", (f"duration={days}d", "traffic.hop_time=1min"), seeds)
     fleets = _fleets(form, base)
     for cases in fleets.values():
@@ -50,8 +50,8 @@ def study(form: Form) -> Study:
     return Study(
         'Wang, Li, Ye and Yang, "Improve Charging Capability for Wireless Rechargeable Sensor Networks using Resonant '
         'Repeaters"',
-        f"Runs last {days} days of the paper's 180, at {seeds} seeds. Requests and tuning are packets, and sensing data "
-        "are flows that take one of the paper's one-minute slots for a hop. SN is single-node and MH multi-hop "
+        f"Runs last {days} days of the paper's 180, at {seeds} seeds. Requests and tuning are packets, and sensing "
+        "data are flows that take one of the paper's one-minute slots for a hop. SN is single-node and MH multi-hop "
         "charging. Nonfunctional shares are those of the second half of a run. The default coil is calibrated to "
         "Table I, so agreement there is a fit and no prediction. Fig. 6b's break-even is worked out from the runs at "
         "48 J/m, with the routes held fixed.",

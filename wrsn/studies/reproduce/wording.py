@@ -1,4 +1,4 @@
-"""A study's findings as headings, paragraphs, lists and tables, for the terminal, Markdown and the HTML report alike."""
+"""A study's findings as paragraphs, lists and tables, for the terminal, Markdown and the HTML report alike."""
 
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
