@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sencar.schedulers.lookahead.forecast import Floats, Forecast, Indices, Mask
+from sencar.schedulers.lookahead.forecast import Forecast, Indices, Mask
+from sencar.schedulers.tours import Floats
 from wrsn.fleet.network import Network
 
 _LEVELS = np.linspace(0.0, 1.0, 101)

@@ -52,7 +52,8 @@ class Forecast:
 
     def level_j(self, sensors: int | Indices, time_s: float | Floats) -> Floats:
         """The levels to expect. Below zero, they tell how long a sensor has been empty."""
-        return self._level_j[sensors] - self.drain_w[sensors] * (time_s - self._time_s[sensors])
+        levels_j: Floats = self._level_j[sensors] - self.drain_w[sensors] * (time_s - self._time_s[sensors])
+        return levels_j
 
     def reaches_s(self, sensors: Indices, share: float) -> Floats:
         """When the sensors are down to ``share`` of their capacity."""

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from typing import Any
 
 import numpy as np
 
@@ -29,17 +30,18 @@ def round_trips(network: Network, places: Floats, seconds: Floats, joules: Float
     points = np.vstack([network.base, places])
     table_m = distances_m(points, points)
     # Driving and charging draw on one battery. PyVRP adds up arcs and stops only as duration, so that holds the energy.
-    driving = (table_m * (network.move_cost_j_per_m * _UNITS / network.battery_j)).astype(np.int64)
+    driving: Any = (table_m * (network.move_cost_j_per_m * _UNITS / network.battery_j)).astype(np.int64)
     charging = np.minimum(joules * (_UNITS / network.battery_j), _UNITS - 2 * driving[0, 1:]).astype(np.int64)
     room_s = np.maximum(network.tour_limit_s - 2 * table_m[0, 1:] / network.speed_m_per_s, 1.0)
     staying = (np.minimum(seconds / room_s, 1.0) * _UNITS).astype(np.int64)
     limited = math.isfinite(min(network.battery_j, network.tour_limit_s))
+    lengths: Any = np.rint(table_m * (_UNITS / (table_m.max() or 1.0))).astype(np.int64)
     data = pyvrp.ProblemData(
         [pyvrp.Location(x, y) for x, y, _ in points.tolist()],
         [pyvrp.Client(i + 1, [int(staying[i])], service_duration=int(charging[i])) for i in range(len(places))],
         [pyvrp.Depot(0)],
         [pyvrp.VehicleType(len(places) if limited else 1, [_UNITS], shift_duration=_UNITS)],
-        [np.rint(table_m * (_UNITS / (table_m.max() or 1.0))).astype(np.int64)],
+        [lengths],
         [driving],
     )
     searches, iterations = min(max(_EFFORT // len(places), 1), 5), min(6 * len(places), _ITERATIONS)

@@ -1,7 +1,7 @@
 """When to ask for status."""
 
 import math
-import os.path
+from itertools import takewhile
 
 import numpy as np
 
@@ -43,9 +43,10 @@ class Status:
             return None
         self._watched_s = now_s
         if now_s < self._surveyed_s + self._interval_s:
-            areas = [self._network.areas[sensor] for sensor in self._surging]
             # The parent area as well: neighbours may have surged without having said so yet.
-            return Query("all", "/" + "/".join(os.path.commonprefix([area[:-1] for area in areas])))
+            parents = [self._network.areas[sensor][:-1] for sensor in self._surging]
+            shared = takewhile(lambda names: len(set(names)) == 1, zip(*parents, strict=True))
+            return Query("all", "/" + "/".join(names[0] for names in shared))
         if math.isfinite(self._surveyed_s):
             factor = 0.5 if forecast.error > _TOLERANCE else 2 if forecast.error < _TOLERANCE / 2 else 1
             self._interval_s = min(max(factor * self._interval_s, shortest_s), _LONGEST * shortest_s)

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from sencar.schedulers.lookahead.clients import Band, Clients
-from sencar.schedulers.lookahead.forecast import Floats, Forecast
+from sencar.schedulers.lookahead.forecast import Forecast
 from sencar.schedulers.lookahead.routing import round_trips
-from sencar.schedulers.tours import distances_m
+from sencar.schedulers.tours import Floats, distances_m
 from wrsn.fleet.network import Network
 
 _COMFORT = 0.9

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sencar.schedulers.lookahead.forecast import Floats, Indices, Mask
+from sencar.schedulers.lookahead.forecast import Indices, Mask
 from sencar.schedulers.lookahead.strategy import Strategy
+from sencar.schedulers.tours import Floats
 from wrsn.fleet.interface import Vehicle
 
 MAX_STOPS = 25
