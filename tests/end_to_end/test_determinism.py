@@ -14,7 +14,7 @@ from tests.end_to_end.fields import grid
 LOSSY = {"field.nodes": 24, "field.size": 40, "radio.loss": 0.1, "fleet.vehicles": 2, "duration": "33 h"}
 LOSSY["battery.emergency"] = 0.4
 SMALL_PRESETS = {
-    "fleet-500": {"field.nodes": 40, "field.size": 50, "field.levels": 1, "battery.capacity": 100, "duration": "1 d"},
+    "fleet-500": {"field.nodes": 40, "field.size": 50, "field.levels": 1, "battery.capacity": 100, "duration": "3 d"},
     "p2s-80": {"duration": "5 d"},
     "repeaters-500": {"field.nodes": 40, "field.radius": 7, "battery.capacity": 300, "duration": "2 d"},
 }
