@@ -6,7 +6,7 @@ from wrsn.fleet.interface import QueryKind
 from wrsn.fleet.member import FleetMember
 from wrsn.fleet.messages import RollCall
 from wrsn.models.areas import QUARTERS, Area
-from wrsn.models.geometry import Grid
+from wrsn.models.geometry import Grid, components
 from wrsn.ndn.faces import Face
 from wrsn.ndn.names import stem
 from wrsn.ndn.packets import Interest
@@ -27,27 +27,28 @@ class Listener:
         # An area with nobody in the largest component can be heard only from inside.
         self._tops = sorted({area[:1] for area in network.areas})
         self._connected_tops = {network.areas[sensor][:1] for sensor in network.connected}
-        self.polled_s = -math.inf
+        self._gone: frozenset[int] = frozenset()
+        self._connected = network.connected
         agent.serve(HEAD, self._on_announcement)
 
     def attach(self) -> None:
         """Point the default route at the sensors in range, nearest first."""
         here, positions = self._device.position, self._device.network.positions
         near = sorted(self._grid.near(here), key=lambda sensor: math.dist(here, positions[sensor]))
-        connected = [sensor for sensor in near if sensor in self._device.network.connected]
-        self._agent.forwarder.fib.routes[()] = {sensor: rank for rank, sensor in enumerate(connected or near, 1)}
+        main = self._main_component()
+        near = [sensor for sensor in near if sensor in main] or near
+        self._agent.forwarder.fib.routes[()] = {sensor: rank for rank, sensor in enumerate(near, 1)}
 
     def listening_post(self) -> int | None:
         """The nearest sensor of the largest component, if none of it is in range."""
-        here, network, picture = self._device.position, self._device.network, self._agent.picture
-        if any(sensor in network.connected and sensor not in picture.gone for sensor in self._grid.near(here)):
+        here, network, main = self._device.position, self._device.network, self._main_component()
+        if not main.isdisjoint(self._grid.near(here)):
             return None
-        posts = (each for each in sorted(network.connected) if each not in picture.gone and network.in_reach(each))
+        posts = filter(network.in_reach, sorted(main))
         return min(posts, key=lambda sensor: math.dist(here, network.positions[sensor]), default=None)
 
     async def poll(self) -> None:
         """Ask every proxy for its emergencies."""
-        self.polled_s = self._device.now_s
         self.attach()
         for task in [self._agent.spawn(self._poll(area)) for area in self._tops if area in self._connected_tops]:
             await task
@@ -57,6 +58,14 @@ class Listener:
         self.attach()
         for task in [self._agent.spawn(self._query(kind, each)) for each in ([area] if area else self._tops)]:
             await task
+
+    def _main_component(self) -> frozenset[int]:
+        """The largest on the map, without the sensors that have been given up."""
+        gone = self._agent.picture.gone
+        if gone.keys() != self._gone:
+            self._gone = frozenset(gone)
+            self._connected = frozenset(next(iter(components(self._grid.neighbours(), without=gone)), ()))
+        return self._connected
 
     async def _poll(self, area: Area) -> None:
         rest_s = 0.9 * self._device.settings.protocol.poll_interval_s

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.end_to_end.fields import expect_recharge, grid
+from tests.end_to_end.fields import expect_recharge, grid, scenario
 from wrsn import InputError
 
 
@@ -176,3 +176,16 @@ async def test_a_sensor_that_was_mended_while_empty_gets_a_second_visit(emulatio
         await net.advance("3 d")
         assert (len(net.events("no response")), net.level("n0")) == (1, 0)
         await net.run_until(lambda: net.level("n0") > 0.99, within="7 d")
+
+
+async def test_an_idle_vehicle_leaves_a_pocket_that_dead_relays_have_cut_off(emulation):
+    async with emulation(scenario([(5 + 10 * n, 5) for n in range(8)], size=80)) as net:
+        await net.advance("10 min")
+        await net.inject("kill", "n1")
+        await net.run_until(lambda: net.events("no response"), within="2 d")
+        await net.advance("1 d")
+        # The vehicle last stood beside n1 or n0. From n0 it hears only n0.
+        await net.inject("drain", "n0", level=0.3)
+        await net.run_until(lambda: net.level("n0") > 0.99, within="10 d")
+        await net.advance("1 h")
+        await expect_recharge(net, "n7", within="1 h")

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 Point = tuple[float, float, float]
 
@@ -35,9 +35,9 @@ class Grid:
         return [[other for other in self.near(point) if other != index] for index, point in enumerate(self._points)]
 
 
-def components(neighbours: Sequence[Sequence[int]]) -> list[list[int]]:
+def components(neighbours: Sequence[Sequence[int]], without: Iterable[int] = ()) -> list[list[int]]:
     """The connected components of a graph, largest first."""
-    seen: set[int] = set()
+    seen = set(without)
     found = []
     for start in range(len(neighbours)):
         if start in seen:

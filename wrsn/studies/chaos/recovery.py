@@ -51,9 +51,7 @@ class Recovery:
 
     def _pieces(self, sensors: list[int]) -> list[list[int]]:
         """The radio components that these sensors form by themselves, the largest first."""
-        index = {sensor: number for number, sensor in enumerate(sensors)}
-        links = [[index[other] for other in self._field.neighbours[sensor] if other in index] for sensor in sensors]
-        return [[sensors[number] for number in piece] for piece in components(links)]
+        return components(self._field.neighbours, without=set(self._field.sensors).difference(sensors))
 
     def _count(self, what: str, key: object) -> None:
         self.checked[what] += (what, key) not in self._judged
