@@ -15,6 +15,8 @@ _SPARE = 0.002
 _SPARE_TIME = 0.01
 """The share of the tour limit that it keeps for listening and planning between stops."""
 _BASE_DOWN_S = 600.0
+_BUSY_S = 120.0
+"""How long it waits at a sensor that a vehicle which it has not heard is charging."""
 
 
 class Driver:
@@ -124,7 +126,9 @@ class Driver:
                 helper.cancel()
         if self._left_s is not None:
             self._due_s = min(self._due_s, self._left_s + self._limit_s)
-        if charged.outcome == "done":
+        if charged.outcome == "busy":
+            await asyncio.sleep(_BUSY_S)
+        elif charged.outcome == "done":
             self._visit_next([member for member in stop.members if member not in charged.levels_j], stop.level)
         return charged
 

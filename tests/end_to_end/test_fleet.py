@@ -131,3 +131,13 @@ async def test_a_scheduler_may_charge_partly_ahead_of_a_request_and_preempt(emul
 def test_a_wrong_plugin_is_bad_input(settings, cause):
     with pytest.raises(InputError, match=cause):
         run("demo", settings=settings, link="memory")
+
+
+async def test_a_deaf_vehicle_waits_at_a_sensor_that_another_is_charging(emulation):
+    events = [{"at": 1, "do": "jam", "target": "sencar/2"}, {"at": 2, "do": "drain", "target": "n0", "level": 0.2}]
+    async with emulation(fleet("njnp", "ideal", vehicles=2, battery={}, events=events)) as net:
+        await net.advance("1 min")
+        assert [(await net.inspect(f"sencar/{n}"))["position"] for n in (1, 2)] == [[5, 5, 0]] * 2
+        assert len(net.packets("/fleet/state")) < 20
+        await net.advance("15 min")
+        assert net.level("n0") > 0.99
