@@ -44,6 +44,15 @@ class Fragile(Sensor):
         await super().run()
 
 
+class Babbler(Sensor):
+    """Never stops talking after a reboot."""
+
+    async def run(self):
+        while self.device.now_s:
+            self.push("/noise", None, face=wrsn.BROADCAST, hop_limit=1)
+            await asyncio.sleep(0.01)
+
+
 class Wanderer(wrsn.Agent):
     """A vehicle that never thinks of the way back."""
 

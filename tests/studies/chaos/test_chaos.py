@@ -46,6 +46,7 @@ def test_our_own_agents_pass_what_the_broken_ones_fail():
         ("sensor", "Amnesiac", "emergencies", "/a/1 has been an emergency for"),
         ("sensor", "Usurper", "heads", "the connected area /a has 2 heads"),
         ("sensor", "Hoarder", "tables", "the fib of /a/1 has"),
+        ("sensor", "Babbler", "storm", "/a/1 sent 3,000 frames within a minute"),
         ("sensor", "Fragile", "agents", "KeyError: 'calibration'"),
         ("vehicle", "Wanderer", "stranded", "sencar/1"),
     ],

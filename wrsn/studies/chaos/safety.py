@@ -1,6 +1,7 @@
 """The invariants that hold at every moment, whatever the faults."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,8 @@ from wrsn.physics.world import World
 from wrsn.studies.chaos.breach import Breach
 
 _TOLERANCE = 1e-9
+_STORM_FRAMES = 3000
+"""No agent has reason to send this many control frames within a minute."""
 
 
 def table_limit(agents: int) -> int:
@@ -25,6 +28,7 @@ class Safety:
     def __init__(self, world: World, hosts: Hosts) -> None:
         self._world, self._hosts, self._names = world, hosts, world.field.names
         self._down_since_us: dict[int, int] = {}
+        self._minute, self._sent = 0, Counter[int]()
         self.found: list[Breach] = []
         """The breaches seen in frames and events."""
         world.record.on_event.append(self._on_event)
@@ -58,12 +62,21 @@ class Safety:
         names, position = self._names, self._world.radio.position
         if self._down_since_us.get(frame.sender, frame.time_us) < frame.time_us:
             self.found.append(self._breach("radio", f"{names[frame.sender]} sent a frame while it was down"))
+        self._count(frame)
         if not is_long_range(frame.face):
             origin, range_m = position(frame.sender), self._world.field.range_m * (1 + _TOLERANCE)
             for receiver in frame.receivers:
                 if (distance_m := math.dist(origin, position(receiver))) > range_m:
                     text = f"{names[receiver]} heard {names[frame.sender]} from {distance_m:.1f} m away"
                     self.found.append(self._breach("radio", text))
+
+    def _count(self, frame: Frame) -> None:
+        if (minute := frame.time_us // 60_000_000) != self._minute:
+            self._minute, self._sent = minute, Counter()
+        self._sent[frame.sender] += 1
+        if self._sent[frame.sender] == _STORM_FRAMES and self._world.scenario.traffic.mode != "packets":
+            text = f"{self._names[frame.sender]} sent {_STORM_FRAMES:,} frames within a minute"
+            self.found.append(self._breach("storm", text))
 
     def _ledgers(self) -> Iterator[Breach]:
         terms = self._world.batteries.ledger()

@@ -36,7 +36,7 @@ def try_out(scenario: Scenario, settle_s: float) -> Trial:
         while not found and not conductor.finished:
             looks += 1
             try:
-                conductor.advance(looks * LOOK_S * 1_000_000)
+                conductor.advance(looks * LOOK_S * 1_000_000, lambda: bool(safety.found))
             except RunError as error:
                 found.append(Breach("agents", world.now_us / 1e6, str(error)))
                 break
