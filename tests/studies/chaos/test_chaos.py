@@ -58,6 +58,12 @@ def test_a_broken_agent_is_caught(role, cls, invariant, words):
     assert words in breach.text
 
 
+def test_an_emergency_counts_from_when_its_sensor_can_speak():
+    events = [EMERGENCY | {"at": "1 h", "level": 0}, EMERGENCY]
+    breach, checked = try_out(field(events, protocol={"status": "on-demand"}), 1800)
+    assert (breach, checked["emergencies"]) == (None, 1)
+
+
 def test_energy_from_nowhere_is_caught(monkeypatch):
     monkeypatch.setattr(Batteries, "inject", lambda self, sensor, level_j: self._level_j.__setitem__(sensor, level_j))
     assert try_out(field([EMERGENCY]), 1800).breach.invariant == "ledger"

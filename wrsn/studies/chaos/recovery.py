@@ -29,6 +29,7 @@ class Recovery:
         self._world, self._hosts, self._field, self._settle_s = world, hosts, world.field, settle_s
         self._notice_s = notice_s(world.scenario, world.field)
         self._disturbed_s: defaultdict[Area, float] = defaultdict(float)
+        self._booted_s: dict[int, float] = {}
         self._wrong: set[Area] = set()
         self.checked: Counter[str] = Counter()
         """How many areas and emergencies have been judged."""
@@ -47,7 +48,7 @@ class Recovery:
 
     def _on_event(self, event: Event) -> None:
         if event.kind in ("down", "restart") and event.agent in self._field.sensors:
-            self._disturbed_s[self._field.areas[event.agent][:1]] = event.time_us / 1e6
+            self._disturbed_s[self._field.areas[event.agent][:1]] = self._booted_s[event.agent] = event.time_us / 1e6
 
     def _pieces(self, sensors: list[int]) -> list[list[int]]:
         """The radio components that these sensors form by themselves, the largest first."""
@@ -83,7 +84,8 @@ class Recovery:
         for sensor in reachable:
             if sensor not in world.sensors.emergency or not world.network.in_reach(sensor):
                 continue
-            since_s = world.sensors.unanswered.get(sensor, world.now_us) / 1e6
+            # While it was down it could not speak.
+            since_s = max(world.sensors.unanswered.get(sensor, world.now_us) / 1e6, self._booted_s.get(sensor, 0.0))
             self._count("emergencies", sensor)
             if now_s - since_s >= self._notice_s and not self._is_known(sensor):
                 text = f"{self._field.names[sensor]} has been an emergency for {format_time(now_s - since_s)}"
