@@ -5,7 +5,12 @@ import math
 import numpy as np
 
 from sencar.schedulers.lookahead.strategy import Strategy
-from sencar.schedulers.lookahead.trips import MAX_STOPS, Outlook, Trip, by_deadline
+from sencar.schedulers.lookahead.trips import MAX_STOPS, PAUSE, Outlook, Trip, by_deadline
+
+_FRESH = 0.25
+"""A client that was charged within this share of its leg's wait is passed by."""
+_NEARLY = 0.85
+"""On a single loop, the vehicle takes the nearest leg that has waited this share of the longest wait."""
 
 
 class Circuit:
@@ -41,9 +46,10 @@ class Circuit:
 
         leg = self._legs[order[0]]
         if len(strategy.trips) == 1:
-            ripe = order[leg_age_s[order] >= min(0.85 * leg_age_s[order[0]], leg_age_s[order[0]])]
+            ripe = order[leg_age_s[order] >= min(_NEARLY * leg_age_s[order[0]], leg_age_s[order[0]])]
             leg = self._legs[ripe[clients.distances_m(vehicle.position)[self._starts][ripe].argmin()]]
-        leg = leg[free[leg] & (age_s[leg] >= 0.25 * min(age_s[leg].max(), strategy.period_s))]
+        fresh = age_s[leg] < _FRESH * min(age_s[leg].max(), strategy.period_s)
+        leg = leg[outlook.chargeable()[leg] & ~fresh]
         leg_s, leg_j = (float(cost[leg].sum()) for cost in clients.cost_at(now_s, top))
         wait_s = float((np.minimum(due_s, floor_s)[lap] - turns_s).min())
         if outlook.vehicles > 1:
@@ -57,8 +63,8 @@ class Circuit:
                 return rescue
             lasting_s = np.cumsum(clients.cost_at(now_s, top)[0][leg] + self._drive_s[leg])
             leg = leg[: max(1, int(np.sum(lasting_s <= rescue)))]
-        if wait_s > 1.0 or not len(leg) or not leg_s:
-            return max(wait_s, clients.network.curve.full_s / 4)
+        if wait_s > 1.0 or not len(leg):
+            return max(wait_s, PAUSE * clients.network.curve.full_s)
         path = [vehicle.position, *clients.places[leg], clients.network.base]
         needed_j = leg_j + sum(map(math.dist, path[:-1], path[1:])) * clients.network.move_cost_j_per_m
         return Trip(leg.tolist(), vehicle.energy_j < min(1.1 * needed_j, 0.99 * clients.network.battery_j))

@@ -69,6 +69,9 @@ class Forecast:
     def _learn(self, reading: Reading, mean_w: float) -> None:
         sensor, before = reading.sensor, self._readings.get(reading.sensor)
         usual_w = float(self.usual_w[sensor])
+        # The reading that ends a charge is the vehicle's, which may never have heard the sensor's drain.
+        if before is None or sensor not in self._charged:
+            self._steady_w[sensor] = max(reading.drain_w, TINY_W)
         if before is None:
             usual_w = reading.drain_w
         elif sensor not in self._charged and 0 < reading.level_j <= before.level_j and reading.time_s > before.time_s:
@@ -79,5 +82,4 @@ class Forecast:
         self._charged.discard(sensor)
         self._readings[sensor], self.known[sensor] = reading, True
         self._time_s[sensor], self._level_j[sensor] = reading.time_s, reading.level_j
-        self._steady_w[sensor] = max(reading.drain_w, TINY_W)
-        self.usual_w[sensor], self.drain_w[sensor] = max(usual_w, TINY_W), max(usual_w, reading.drain_w, TINY_W)
+        self.usual_w[sensor], self.drain_w[sensor] = max(usual_w, TINY_W), max(usual_w, self._steady_w[sensor])

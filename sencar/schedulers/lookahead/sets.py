@@ -8,10 +8,11 @@ import numpy as np
 from sencar.schedulers.anchors.cover import assign_frequencies
 from sencar.schedulers.lookahead.clients import Clients
 from sencar.schedulers.lookahead.forecast import Forecast
-from sencar.schedulers.lookahead.trips import K
 from sencar.schedulers.tours import Floats
 from wrsn.fleet.interface import HOME, Route, Situation, Stop, Vehicle
 from wrsn.fleet.network import Network
+
+K = {"price": 0.6, "cap": 2.0, "drive": 4.0, "haste": 20.0}
 
 
 class Sets:

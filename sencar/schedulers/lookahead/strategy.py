@@ -12,9 +12,13 @@ from sencar.schedulers.lookahead.routing import round_trips
 from sencar.schedulers.tours import Floats, distances_m
 from wrsn.fleet.network import Network
 
+CHAINING = 0.6
+"""A stop within a trip adds about this share of its distance from the field's centre to the drive."""
 _COMFORT = 0.9
 """The share of the fleet's time up to which safety and efficiency come before throughput."""
 _FULL = 0.995
+_DETOURS = 1.3
+"""A lap must leave time for this many times its driving. Without room for a rescue, one rescue sets off the next."""
 _LOWS = (0.5, 0.35, 0.2, 0.1, 0.02)
 _TOPS = (1.0, 0.95, 0.8)
 _ALIKE = 1.6
@@ -57,7 +61,7 @@ class _Workload:
         self.alike = bool(np.mean(self._regular & (rate >= median / _ALIKE)) >= 0.9)
         centre = (clients.places * rate[:, None]).sum(axis=0) / rate.sum()
         self._hop_m = float((clients.distances_m(centre) * rate).sum() / rate.sum())
-        self._drive_m = _spacing_m(clients) if self.alike else 0.6 * clients.distances_m(centre)
+        self._drive_m = _spacing_m(clients) if self.alike else CHAINING * clients.distances_m(centre)
 
     def best_band(self, vehicles: int, reserve: float) -> Band:
         """The safest band that leaves the fleet some slack, or else about the least load."""
@@ -145,7 +149,7 @@ class _Workload:
         for trip in trips:
             length_m = sum(map(math.dist, [network.base, *clients.places[trip]], [*clients.places[trip], network.base]))
             outings = max(1.0, (joules[trip].sum() + length_m * network.move_cost_j_per_m) / network.battery_j)
-            lap_s += seconds[trip].sum() + outings * (length_m / network.speed_m_per_s + network.swap_time_s)
+            lap_s += seconds[trip].sum() + outings * (_DETOURS * length_m / network.speed_m_per_s + network.swap_time_s)
         return lap_s / period_s
 
 

@@ -7,25 +7,28 @@ from typing import NamedTuple
 import numpy as np
 
 from sencar.schedulers.lookahead.forecast import Indices, Mask
-from sencar.schedulers.lookahead.strategy import Strategy
+from sencar.schedulers.lookahead.strategy import CHAINING, Strategy
 from sencar.schedulers.tours import Floats
 from wrsn.fleet.interface import Vehicle
 
 MAX_STOPS = 25
 """Routes stay short: they travel in every message of a vehicle, and forecasts age."""
-K = {
-    "span": 0.4,
-    "lead": 0.5,
-    "force": 1.5,
-    "ripe": 0.5,
-    "prize": 1.0,
-    "early": 0.7,
-    "price": 0.6,
-    "cap": 2.0,
-    "drive": 4.0,
-    "haste": 20.0,
-    "pow": 2.0,
-}
+PAUSE = 0.25
+"""How long a vehicle waits when nobody is ready for it, in full charges."""
+_SPAN = 0.4
+"""A trip lasts at most this share of the time that the fastest client takes to cross the band."""
+_LEAD = 0.5
+"""A trip starts when a deadline has less slack than this, in trips."""
+_HORIZON = 1.5
+"""Whoever is due within this many trips is taken in the order of the deadlines, whatever the detour."""
+_RIPE = 0.5
+"""A client that has used less than this share of the band is worth no detour."""
+_LEAST_RISE = 0.02
+"""No stop is made for less than this share of a battery, or a vehicle could top up one sensor for ever."""
+_RATIONS = (0.5, 0.25, 0.125)
+"""The shares of a battery to which stops may be cut."""
+_LEAST_HOPS = 5
+"""A cut stop still lasts this many times as long as the drive to it."""
 
 
 class Trip(NamedTuple):
@@ -49,6 +52,11 @@ class Outlook:
     committed_s: float
     """The work that the other vehicles will still have ahead of them."""
 
+    def chargeable(self) -> Mask:
+        """The free clients that have room for a charge."""
+        strategy = self.strategy
+        return self.free & (strategy.clients.level(self.vehicle.free_s) < strategy.band.top - _LEAST_RISE)
+
     def turns_s(self, work_s: Floats) -> Floats:
         """When each of these jobs ends, if the fleet does them in order and without a break."""
         return self.vehicle.free_s + (self.committed_s + np.cumsum(work_s)) / self.vehicles
@@ -60,7 +68,7 @@ def by_deadline(outlook: Outlook, among: Mask, low: float) -> Trip | float:
     clients, top = strategy.clients, strategy.band.top
     network = clients.network
     hop_s, full_s = strategy.hop_m / network.speed_m_per_s, network.curve.full_s
-    span_s = min(max(K["span"] * strategy.period_s, 2 * full_s), MAX_STOPS * full_s / 2, network.tour_limit_s)
+    span_s = min(max(_SPAN * strategy.period_s, 2 * full_s), MAX_STOPS * full_s / 2, network.tour_limit_s)
     if strategy.trips:
         span_s = min(span_s, 2 * full_s)
 
@@ -68,18 +76,18 @@ def by_deadline(outlook: Outlook, among: Mask, low: float) -> Trip | float:
     due_s = np.where(outlook.free, clients.reaches_s(low), now_s + life_s)
     queue = np.flatnonzero(among)
     queue = queue[np.argsort(due_s[queue], kind="stable")]
-    work_s = clients.cost_at(np.maximum(due_s, now_s), top)[0] + 0.6 * hop_s
+    work_s = clients.cost_at(np.maximum(due_s, now_s), top)[0] + CHAINING * hop_s
     # Those served before a deadline come due again: from its own deadline on, each takes a steady share of the fleet.
     ahead_s, share = np.maximum(due_s[queue] - now_s, 0.0), (work_s / life_s)[queue]
     again_s = np.diff(ahead_s, prepend=0.0) * np.minimum(np.cumsum(share) - share, 0.98 * outlook.vehicles)
     slack_s = due_s[queue] - outlook.turns_s(work_s[queue] + again_s) + work_s[queue] / outlook.vehicles
-    lead_s = K["lead"] * span_s
+    lead_s = _LEAD * span_s
     tight = np.flatnonzero(slack_s <= lead_s + 1.0)
     if not len(tight):
         return float(slack_s.min(initial=math.inf)) - lead_s
     pressing = queue[: tight[-1] + 1]
-    forced = queue[due_s[queue] < now_s + K["force"] * span_s]
-    return _Builder(outlook, due_s, span_s).build(forced, pressing) or full_s / 4
+    forced = queue[due_s[queue] < now_s + _HORIZON * span_s]
+    return _Builder(outlook, due_s, span_s).build(forced, pressing) or PAUSE * full_s
 
 
 class _Builder:
@@ -95,7 +103,7 @@ class _Builder:
         self._rows_m = [clients.distances_m(vehicle.position)]
         """The distances to every client from the start, and from each stop of the path."""
         self._empty_s = clients.reaches_s(0.0)
-        self._open = outlook.free.copy()
+        self._open = outlook.chargeable()
         if not self._network.revivable:
             self._open &= self._empty_s > self._start_s + self._rows_m[0] / self._network.speed_m_per_s
         self._closed = math.isfinite(self._network.tour_limit_s)
@@ -113,9 +121,9 @@ class _Builder:
         band, hop_m = self._outlook.strategy.band, self._outlook.strategy.hop_m
         used = (band.top - self._clients.level(self._start_s)) / (band.top - band.low)
         # A visit now saves the share of a later one that the battery has been used.
-        worth_m = K["prize"] * hop_m * (np.minimum(used, 1.0) - K["ripe"]) / (1 - K["ripe"])
+        worth_m = hop_m * (np.minimum(used, 1.0) - _RIPE) / (1 - _RIPE)
         wanted = np.zeros(len(used), dtype=bool)
-        wanted[pressing] = used[pressing] >= min(K["ripe"], 0.8 * used[pressing].max())
+        wanted[pressing] = used[pressing] >= min(_RIPE, 0.8 * used[pressing].max())
         if self._outlook.strategy.trips:
             self._open &= wanted
         for _ in range(MAX_STOPS):
@@ -136,7 +144,7 @@ class _Builder:
             work_s = np.minimum(self._seconds[forced], rise * full_s) + hop_s
             return int(np.sum(outlook.turns_s(work_s) - work_s / outlook.vehicles > self._empty_s[forced]))
 
-        rise = min((each for each in (1.0, 0.5, 0.25, 0.125) if each == 1 or each * full_s > 5 * hop_s), key=late)
+        rise = min((1.0, *(each for each in _RATIONS if each * full_s > _LEAST_HOPS * hop_s)), key=late)
         if rise < 1:
             self._seconds, self._due_s = np.minimum(self._seconds, rise * full_s), self._empty_s
             self._span_s = min(self._span_s, full_s)
