@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 from paho.mqtt import client as mqtt
-from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
+from paho.mqtt.enums import CallbackAPIVersion
 
 from broker.url import BrokerError, BrokerUrl
 
@@ -78,7 +78,8 @@ class Connection:
             return
         if now_s > self._kept_s + 1.0:
             self._kept_s = now_s
-            if client.loop_misc() != MQTTErrorCode.MQTT_ERR_SUCCESS:
+            client.loop_misc()
+            if client.socket() is None:  # a ping that cannot be sent closes it, yet counts as a success
                 return
         # TLS may hold decrypted bytes that select cannot see.
         buffered = isinstance(sock, ssl.SSLSocket) and sock.pending()
