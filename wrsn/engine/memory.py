@@ -1,6 +1,6 @@
 """The in-memory link: one host in this process, with the same agents and the same bytes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from wrsn.runtime.host import Host
@@ -22,10 +22,10 @@ class MemoryLink:
 
 
 @contextmanager
-def memory_link(scenario: Scenario, field: Field) -> Iterator[MemoryLink]:
+def memory_link(scenario: Scenario, field: Field, stopping: Callable[[], bool] = lambda: False) -> Iterator[MemoryLink]:
     """The link, for use in this thread."""
     host = Host(scenario, field)
     with ExitStack() as stack:
         stack.callback(host.close)
-        stack.enter_context(watchdog(host, scenario.agents.step_limit_s))
+        stack.enter_context(watchdog(host, scenario.agents.step_limit_s, stopping))
         yield MemoryLink(host)

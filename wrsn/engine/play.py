@@ -42,14 +42,22 @@ def opened(
     folder: RunFolder | None,
     cluster: "Cluster | None",
     pace: Pace,
-    on_tick: Callable[[], None] = lambda: None,
+    stopping: Callable[[], bool] = lambda: False,
 ) -> Iterator[tuple[Session, "Desk | None", str]]:
-    """A session on the MQTT link of ``cluster``, with its desk, or in memory without one; and where it runs."""
+    """A session on the MQTT link of ``cluster``, with its desk, or in memory without one; and where it runs.
+
+    Once it is ``stopping``, it gives up waiting for a peer or an agent.
+    """
+
+    def give_up_waiting() -> None:
+        if stopping():
+            raise _Stopped
+
     with ExitStack() as stack:
         if folder is not None:
             stack.callback(folder.close)
         if cluster is None:
-            session = Session(scenario, field, stack.enter_context(memory_link(scenario, field)), folder)
+            session = Session(scenario, field, stack.enter_context(memory_link(scenario, field, stopping)), folder)
             stack.callback(session.discard)
             yield session, None, "in memory"
             return
@@ -57,7 +65,7 @@ def opened(
         from wrsn.engine.desk import Desk
 
         link = stack.enter_context(mqtt_link(scenario, field, cluster))
-        link.on_tick.append(on_tick)
+        link.on_tick.append(give_up_waiting)
         desk, ended = Desk(link, pace), "failed"
         try:
             session = Session(scenario, field, link, folder)
@@ -81,13 +89,8 @@ def play(
 ) -> dict[str, Any]:
     """Run to the end, or until a signal asks for a stop, and return the summary. Partial results are written too."""
     with _stop_signals() as stop:
-
-        def give_up_waiting() -> None:
-            if stop.since_s is not None and time.monotonic() > stop.since_s + 1.0:
-                raise _Stopped
-
         try:
-            with opened(scenario, field, folder, cluster, pace, give_up_waiting) as (session, desk, where):
+            with opened(scenario, field, folder, cluster, pace, stop.is_overdue) as (session, desk, where):
                 if watcher is not None:
                     watcher.started(session, where)
                 try:
@@ -131,6 +134,9 @@ def finish(session: Session) -> dict[str, Any]:
 
 class _Stop:
     since_s: float | None = None
+
+    def is_overdue(self) -> bool:
+        return self.since_s is not None and time.monotonic() > self.since_s + 1.0
 
 
 @contextmanager

@@ -87,7 +87,7 @@ class Host:
         """Stop every agent."""
         outer_loop = asyncio._get_running_loop()
         for number in range(len(self._agents)):
-            with suppress(Exception):  # the run is over, and may have failed for this very reason
+            with suppress(Exception, SystemExit):  # the run is over, and may have failed for this very reason
                 self._switch_off(number)
         self._leave(outer_loop)
 
