@@ -1,4 +1,4 @@
-"""The two ways in which wrsn fails on purpose."""
+"""The two ways in which wrsn fails on purpose, and the one in which it doubts."""
 
 
 class WrsnError(Exception):
@@ -14,6 +14,10 @@ class InputError(WrsnError):
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.file, self.place, self.cause) if part)
+
+
+class InputWarning(UserWarning):
+    """Input that was read in the likeliest of several ways. The message says how to settle it."""
 
 
 class RunError(WrsnError):

@@ -54,3 +54,11 @@ def test_check_loads_the_scheduler(wrsn):
     status, _, errors = wrsn("check", "demo", "--set", "fleet.scheduler=netwarp")
     assert status == 2
     assert "fleet.scheduler" in errors
+
+
+def test_a_guessed_code_page_is_one_line_of_warning(wrsn, tmp_path):
+    (tmp_path / "f.csv").write_text("id,x,y\nPlzeň,1,2\nBrno,3,4", encoding="cp1250")
+    status, printed, errors = wrsn("check", "netwrap-500", "--set", "field.layout=f.csv", "--json")
+    assert (status, json.loads(printed)["nodes"], errors.count("\n")) == (0, 2, 1)
+    assert errors.startswith("warning: ")
+    assert "f.csv: line 2: the id reads 'Plzeò'" in errors

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from wrsn.errors import InputWarning
 from wrsn.scenario.field import build_field
 from wrsn.scenario.load import load_scenario
 from wrsn.scenario.schema import Scenario
@@ -91,10 +92,16 @@ def test_python_values():
     assert list(radio) == ["loss"]
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_files_from_windows(write, encoding):
     file = write("s.toml", '# Süd\r\n[Traffic]\r\nElectronics\u00a0= "2 µJ/bit"\r', encoding)
     assert load_scenario(file).traffic.electronics_j_per_bit == 2e-6
+
+
+def test_accented_text_in_a_code_page_earns_a_warning(write):
+    with pytest.warns(InputWarning, match="s.toml: line 2: this reads 'Plzeò' as Windows-1252; save the file as UTF-8"):
+        load_scenario(write("s.toml", 'seed = 2\nname = "Plzeň"', "cp1250"))
 
 
 EVENT = '[[events]]\nat = 1\ndo = "kill"\ntarget = "{}"\n'

@@ -2,7 +2,10 @@
 
 import os
 import sys
-from typing import Annotated
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
 
 import typer
 
@@ -10,7 +13,7 @@ import wrsn
 from wrsn.cli import chaos, folder, live, plan, reproduce, run, scenarios, serve, sweep
 from wrsn.cli.common import err
 from wrsn.cli.terminal import printable
-from wrsn.errors import InputError, WrsnError
+from wrsn.errors import InputError, InputWarning, WrsnError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -31,11 +34,28 @@ def _options(
     """Emulate a wireless rechargeable sensor network. Try: wrsn run demo"""
 
 
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """A doubt about the input is shown as a line for the user, without the place in our code."""
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, *rest: Any) -> None:
+        if isinstance(message, InputWarning):
+            err.print(f"warning: {printable(message)}", style="yellow")
+        else:
+            show_other(message, *rest)
+
+    with warnings.catch_warnings(action="default", category=InputWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
+
+
 def main() -> None:
     """Run the command line. Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted."""
     try:
         try:
-            app(prog_name="wrsn")
+            with _plain_warnings():
+                app(prog_name="wrsn")
         finally:
             sys.stdout.flush()
     except WrsnError as error:

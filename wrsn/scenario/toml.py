@@ -2,12 +2,13 @@
 
 import re
 import tomllib
+import warnings
 from pathlib import Path
 from typing import Any
 
-from wrsn.errors import InputError
+from wrsn.errors import InputError, InputWarning
 from wrsn.scenario.keys import Key, fold
-from wrsn.scenario.text import MAX_NESTING, MAX_VALUES, decode, read_bytes, shown
+from wrsn.scenario.text import MAX_NESTING, MAX_VALUES, decode, is_guessed, read_bytes, shown
 
 _STRING_OR_COMMENT = r"""\"(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?|\#.*+"""
 _TOKEN = re.compile(_STRING_OR_COMMENT + r"|[][{}]")
@@ -58,7 +59,7 @@ def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
     data = read_bytes(path)
     try:
         text = decode(data)
-        return text, parse_toml(text)
+        document = parse_toml(text)
     except InputError as error:
         raise InputError(error.cause, str(path), error.place) from None
     except tomllib.TOMLDecodeError as error:
@@ -69,6 +70,19 @@ def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
         hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line[:200])), "")
         cause = f"{cause[:1].lower()}{cause[1:]} in {shown(line)}{hint}"
         raise InputError(cause, str(path), f"line {number}") from None
+    if is_guessed(data):
+        _doubt_strings(text, path)
+    return text, document
+
+
+def _doubt_strings(text: str, path: Path) -> None:
+    """Comments do not matter, and the µ of a unit is the same in the usual code pages."""
+    for token in _TOKEN.finditer(text):
+        if token[0][0] != "#" and not token[0].replace("µ", "").isascii():
+            line = text.count("\n", 0, token.start()) + 1
+            cause = f"this reads {shown(token[0][1:-1])} as Windows-1252; save the file as UTF-8 to be sure"
+            warnings.warn(f"{path}: line {line}: {cause}", InputWarning, stacklevel=1)
+            return
 
 
 def line_of(text: str, key: Key) -> int | None:

@@ -2,6 +2,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from wrsn.errors import InputWarning
+
+pytestmark = pytest.mark.filterwarnings("error")
+
 CLEAN = "id,x,y\n1,21.5,1230.25\n2,-4,20\n3,19.5,0.125\n"
 SENSORS = [("1", 21.5, 1230.25), ("2", -4, 20), ("3", 19.5, 0.125)]
 BODY = CLEAN.partition("\n")[2]
@@ -52,9 +56,17 @@ def test_each_form_gives_the_clean_sensors(rows, form):
     assert rows(FORMS[form]) == SENSORS
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 def test_encodings(rows, encoding):
     assert rows("id;x;y\nSüd;1;2\n".encode(encoding)) == [("Süd", 1, 2)]
+
+
+@pytest.mark.parametrize(("name", "encoding", "guess"), [("Süd", "cp1252", "Süd"), ("Łódź", "cp1250", "£ódŸ")])
+def test_accented_ids_in_a_code_page_earn_a_warning_until_it_is_named(rows, name, encoding, guess):
+    data = f"id;x;y\na;0;0\n{name};1;2\n".encode(encoding)
+    with pytest.warns(InputWarning, match=f"field.csv: line 3: the id reads '{guess}' .* field.encoding"):
+        assert rows(data)[1] == (guess, 1, 2)
+    assert rows(data, encoding=encoding)[1] == (name, 1, 2)
 
 
 def test_a_hash_starts_an_id_only_if_all_ids_have_one(rows):

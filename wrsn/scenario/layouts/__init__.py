@@ -4,9 +4,10 @@ The format is told from the content, never from the file's name.
 """
 
 import re
+import warnings
 from pathlib import Path
 
-from wrsn.errors import InputError
+from wrsn.errors import InputError, InputWarning
 from wrsn.scenario.layouts.delimited import read_delimited
 from wrsn.scenario.layouts.records import read_json, read_yaml
 from wrsn.scenario.layouts.sites import Layout, to_layout
@@ -40,15 +41,21 @@ def parse_layout(data: bytes, options: FieldSettings, file: str) -> Layout:
         layout = to_layout(_table(data, options), options, file)
     except InputError as error:
         raise InputError(error.cause, file, error.place) from None
-    garbled = [
-        (site.id, place)
-        for site, place in zip(layout.sites, layout.places, strict=True)
-        if _NOT_WESTERN.search(site.id)
-    ]
-    if garbled and not options.encoding and not data.startswith(_ZIP) and is_guessed(data):
-        cause = f"the id reads {shown(garbled[0][0])} as Windows-1252; name the file's code page with field.encoding"
-        raise InputError(f"{cause}, such as cp1251 or gbk", file, garbled[0][1])
+    if not options.encoding and not data.startswith(_ZIP) and is_guessed(data):
+        _doubt_ids(layout)
     return layout
+
+
+def _doubt_ids(layout: Layout) -> None:
+    """Positions read the same in every code page, but ids do not, and no file says which one it uses."""
+    doubtful = [(site.id, at) for site, at in zip(layout.sites, layout.places, strict=True) if not site.id.isascii()]
+    cause = "the id reads {} as Windows-1252; name the file's code page with field.encoding, such as {}"
+    for id, place in doubtful:
+        if _NOT_WESTERN.search(id):
+            raise InputError(cause.format(shown(id), "cp1251 or gbk"), layout.file, place)
+    for id, place in doubtful[:1]:
+        advice = cause.format(shown(id), "cp1252 if that is right, or cp1250")
+        warnings.warn(f"{layout.file}: {place}: {advice}", InputWarning, stacklevel=1)
 
 
 def _table(data: bytes, options: FieldSettings) -> Table:
