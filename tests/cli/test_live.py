@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import urllib.request
+from contextlib import contextmanager
 
 import pytest
 
@@ -17,9 +18,8 @@ from wrsn.live.registry import local_runs
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="looks at /proc")
 
 
-@pytest.fixture(scope="module")
-def live(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("live")
+@contextmanager
+def paused_run(folder):
     options = ("--speed", CRAWL, "--out", "out", "--json", "--dashboard", "--duration", "4d")
     with pytest.MonkeyPatch.context() as patch, Process(folder, "run", tiny(folder), *options) as process:
         patch.setenv("XDG_RUNTIME_DIR", str(folder))
@@ -27,6 +27,18 @@ def live(tmp_path_factory):
         until(local_runs)
         assert cli("clock", "step", "1h")[0] == 0
         process.out = folder / "out"
+        yield process
+
+
+@pytest.fixture(scope="module")
+def live(tmp_path_factory):
+    with paused_run(tmp_path_factory.mktemp("live")) as process:
+        yield process
+
+
+@pytest.fixture
+def own_run(tmp_path):
+    with paused_run(tmp_path) as process:
         yield process
 
 
@@ -157,6 +169,12 @@ def test_the_dashboard_serves_the_run(live):
     until(lambda: b'"tiny"' in opener.open(page + "api/changes").read())
 
 
+def test_a_second_dashboard_finds_the_run_and_another_port(live):
+    with Process(live.out.parent, "serve", "dashboard") as second:
+        addresses = {until(lambda: re.search(r"http://\S+", "".join(each.said())))[0] for each in (live, second)}  # noqa: B023
+    assert len(addresses) == 2
+
+
 def test_whatever_listens_does_so_on_loopback(live):
     until(lambda: "http://" in live.said()[1])
     assert listening(live.children()) == ["127.0.0.1"] * 2  # the broker and the dashboard
@@ -168,8 +186,8 @@ def test_nobody_else_may_write_its_folder(live):
         assert (status, "a run is writing to this folder" in errors) == (2, True)
 
 
-def test_ctrl_c_leaves_no_process_and_a_run_that_replays_and_resumes(live):
-    """It ends the shared run, so it comes last."""
+def test_ctrl_c_leaves_no_process_and_a_run_that_replays_and_resumes(own_run):
+    live = own_run
     reply("inject", "kill", "head:/b")
     now_s, children = reply("clock", "step", "25h")["time_s"], live.children()
     assert len(children) == 3

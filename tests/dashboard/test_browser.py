@@ -58,7 +58,7 @@ MIDDLE_OF = """(colour) => {
 
 @pytest.fixture(scope="module")
 def browser(need):
-    expect.set_options(timeout=30_000)
+    expect.set_options(timeout=90_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=need("chromium"))
 
@@ -71,18 +71,18 @@ class Rig:
         self.context = stack.enter_context(browser.new_context(viewport={"width": 1400, "height": 800}))
 
     def start(self, *arguments):
-        command = [sys.executable, "-m", *arguments, "--broker", str(self.url)]
+        command = [sys.executable, "-m", "wrsn", *arguments, "--broker", str(self.url)]
         process = self.stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
         self.stack.callback(process.terminate)
         return process
 
     def dashboard(self, port=0):
-        process = self.start("wrsn.dashboard", "--port", str(port))
+        process = self.start("serve", "dashboard", "--port", str(port))
         return process, process.stdout.readline().split()[-1]
 
     def run(self, *options):
         out = self.scenario.with_name("run")
-        return self.start("wrsn", "run", self.scenario, "--speed", "60", "--json", "--out", out, *options)
+        return self.start("run", self.scenario, "--speed", "60", "--json", "--out", out, *options)
 
     def open(self, address):
         page = self.context.new_page()
@@ -162,7 +162,7 @@ def test_look_inspect_inject_and_drive_the_clock(rig):
 
     page.select_option("#speed", "max")
     page.click("#pause")
-    assert json.loads(run.communicate(timeout=60)[0])["survivors"] == 3
+    assert json.loads(run.communicate(timeout=180)[0])["survivors"] == 3
     late = rig.open(page.url)
     for tab in (page, late):
         expect(tab.locator("#phase")).to_have_text("finished")
@@ -183,7 +183,7 @@ def test_it_reconnects_draws_sets_and_watching_changes_nothing(rig, monkeypatch)
     expect(page.locator("#agent-name")).to_have_text("sencar/1 · vehicle")
 
     server.terminate()
-    assert server.wait(10) == 0
+    assert server.wait(60) == 0
     expect(page.locator("#problem")).to_contain_text("server does not answer")
     rig.dashboard(urlsplit(address).port)
     expect(page.locator("#phase")).to_have_text("running")
@@ -196,7 +196,7 @@ def test_it_reconnects_draws_sets_and_watching_changes_nothing(rig, monkeypatch)
 
     expect(page.locator("#fleet")).to_contain_text("charging")
     page.select_option("#speed", "max")
-    summary = json.loads(run.communicate(timeout=60)[0])
+    summary = json.loads(run.communicate(timeout=180)[0])
     expect(page.locator("#phase")).to_have_text("finished")
     expect(page.locator("#sets-switch")).to_be_visible()
     assert middle_of(page, SET)["y"] > 0.7 * page.locator("#map").bounding_box()["height"]

@@ -186,7 +186,7 @@ class Threads(ExitStack):
 
     def physics(self, out=None, speed=float("inf"), patience_s=30):
         folder = out and RunFolder.create(out, self.scenario, pcap=False)
-        cluster = Cluster(self.url, 0, self.run, None, patience_s)
+        cluster = Cluster(self.url, 0, self.run, patience_s)
         return self._pool.submit(play, self.scenario, self.field, folder, cluster, Pace(speed))
 
     @contextmanager

@@ -94,7 +94,7 @@ def answer_view(reply: Reply) -> RenderableType:
     asked = text(f"{reply['from']} asked for {reply['name']} at {format_time(reply['time_s'])}", "bold")
     cost = f"{reply['took_s']:g} s, with {reply['frames']:,} frames on the air"
     if not reply["answered"]:
-        hint = "Heads answer /energy/normal/AREA, /energy/needy/AREA and /energy/all/AREA."
+        hint = "Once elected, heads answer /energy/normal/AREA, /energy/needy/AREA and /energy/all/AREA."
         return Group(asked, text(f"No answer after {cost}.", "yellow"), text(hint, "dim"))
     rows = [("answered", f"after {cost}"), ("path", " > ".join(reply["path"]))]
     message = reply.get("message") or {"data": reply["value"]}

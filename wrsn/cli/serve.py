@@ -47,7 +47,7 @@ def physics(
     field, warnings = prepare(loaded)
     for warning in warnings:
         err.print(f"warning: {warning}", style="yellow")
-    cluster, pace = Cluster(parse_broker(broker), 0, parse_run(run).run, None, patience), Pace(parse_speed(speed))
+    cluster, pace = Cluster(parse_broker(broker), 0, parse_run(run).run, patience), Pace(parse_speed(speed))
     folder = killed_run(runs, loaded, run) or RunFolder.create_under(runs, loaded, pcap=pcap)
     with Display(quiet=as_json, speed=pace.speed) as display:
         summary = play(loaded, field, folder, cluster, pace, display)
@@ -88,7 +88,7 @@ def dashboard(
     broker: Annotated[str | None, typer.Option(metavar="URL", help="By default, that of the local run.")] = None,
     run: Annotated[str | None, typer.Option(metavar="ID", help="Needed if the broker carries several.")] = None,
     listen: Annotated[str, typer.Option(metavar="ADDRESS", help="Beyond loopback, a token is required.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8080,
+    port: Annotated[int | None, typer.Option(min=0, max=65535, help="By default 8080, or else a free one.")] = None,
     token: Annotated[
         str | None, typer.Option(envvar="WRSN_TOKEN", help="Beyond loopback, one is made up if none is given.")
     ] = None,

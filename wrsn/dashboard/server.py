@@ -15,15 +15,19 @@ from wrsn.errors import RunError
 from wrsn.live.client import parse_broker, parse_run
 
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
+_USUAL_PORT = 8080
 _POLL_S = 10.0
 _LAST_WORDS_S = 0.3
 """A run stops its dashboard as it ends. In this time its last state still reaches the open tabs."""
 
 
 def serve(
-    broker_url: str, run: str | None, host: str = "127.0.0.1", port: int = 8080, token: str | None = None
+    broker_url: str, run: str | None, host: str = "127.0.0.1", port: int | None = None, token: str | None = None
 ) -> None:
-    """Serve until SIGINT or SIGTERM. Prints the page's URL once it listens; port 0 takes a free one."""
+    """Serve until SIGINT or SIGTERM. Prints the page's URL once it listens.
+
+    Port 0 takes a free one. None does so only if the usual one is taken.
+    """
     url, guard = parse_broker(broker_url), Guard(host, token)
     board = Board()
     feed = Feed(url, None if run is None else parse_run(run).run, board)
@@ -74,7 +78,7 @@ def application(board: Board, feed: Feed, guard: Guard) -> web.Application:
     return app
 
 
-async def _serve(app: web.Application, feed: Feed, guard: Guard, host: str, port: int) -> None:
+async def _serve(app: web.Application, feed: Feed, guard: Guard, host: str, port: int | None) -> None:
     stop = asyncio.Event()
     with suppress(NotImplementedError, RuntimeError):  # on Windows, or outside the main thread
         for number in (signal.SIGINT, signal.SIGTERM):
@@ -83,10 +87,11 @@ async def _serve(app: web.Application, feed: Feed, guard: Guard, host: str, port
     await runner.setup()
     try:
         try:
-            await web.TCPSite(runner, host, port).start()
-        except OSError as error:
-            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or error
-            raise RunError(f"the dashboard cannot listen on {host}, port {port}: {cause}") from error
+            await _listen(runner, host, _USUAL_PORT if port is None else port)
+        except RunError:
+            if port is not None:
+                raise
+            await _listen(runner, host, 0)
         print(f"The dashboard is at {guard.url(runner.addresses[0][1])}", flush=True)
         async with asyncio.TaskGroup() as tasks:
             following = tasks.create_task(feed.follow())
@@ -95,3 +100,11 @@ async def _serve(app: web.Application, feed: Feed, guard: Guard, host: str, port
             following.cancel()
     finally:
         await runner.cleanup()
+
+
+async def _listen(runner: web.AppRunner, host: str, port: int) -> None:
+    try:
+        await web.TCPSite(runner, host, port).start()
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or error
+        raise RunError(f"the dashboard cannot listen on {host}, port {port}: {cause}") from error

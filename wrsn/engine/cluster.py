@@ -39,8 +39,8 @@ class Cluster:
     hosts: int = 1
     """How many to start. With 0, they are somebody else's to start."""
     run: str | None = None
-    dashboard_port: int | None = None
     patience_s: float = PATIENCE_S
+    dashboard: bool = False
 
 
 @contextmanager
@@ -74,8 +74,8 @@ def mqtt_link(scenario: Scenario, field: Field, cluster: Cluster) -> Iterator[Mq
             path.write_text(dump_scenario(scenario), encoding="utf-8")
             for number in range(1, hosts + 1):
                 start(f"host {number}", "host", str(path), "--share", f"all:{number}/{hosts}", *_HOST_OPTIONS)
-        if cluster.dashboard_port is not None:
-            start(_DASHBOARD, "dashboard", "--port", str(cluster.dashboard_port))
+        if cluster.dashboard:
+            start(_DASHBOARD, "dashboard")
         link.on_tick.append(lambda: _restart(children))
         stack.enter_context(registered(topics.run, url))
         yield link

@@ -80,9 +80,8 @@ def choose_cluster(link: str, broker: str | None, hosts: int | None, dashboard: 
             if given:
                 raise InputError("this needs the MQTT link; leave out --link memory", place=option)
         return None
-    from broker.launch import free_port
     from wrsn.engine.cluster import Cluster
     from wrsn.live.client import parse_broker
 
     url = None if broker is None else parse_broker(broker)
-    return Cluster(url, hosts or 1, dashboard_port=free_port(8080) if dashboard else None)
+    return Cluster(url, hosts or 1, dashboard=dashboard)
