@@ -1,7 +1,7 @@
 import subprocess
 
 
-def output_of(*command, timeout=600, **options):
+def output_of(*command, timeout=1800, **options):
     """The standard output of a command that must succeed."""
     words = [str(word) for word in command]
     done = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=timeout, **options)

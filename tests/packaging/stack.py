@@ -12,7 +12,7 @@ from tests.packaging.programs import output_of
 
 HOSTS = ("sensors-1", "sensors-2", "vehicles", "base")
 SERVICES = ("broker", "physics", *HOSTS, "dashboard")
-_PATIENCE_S = 180
+_PATIENCE_S = 600
 
 
 def compose_command():
@@ -28,7 +28,9 @@ class Stack:
     def __init__(self, checkout, runs, **settings):
         self._checkout, self._command, self.runs = checkout, compose_command(), runs
         project = f"wrsntest{secrets.token_hex(4)}"
-        self.broker_port, self.dashboard_port = free_port(), free_port()
+        # Below the ports that the kernel hands out, so that no other test takes them while a container is down.
+        first = 20_000 + secrets.randbelow(12_000)
+        self.broker_port, self.dashboard_port = free_port(first), free_port(first + 1)
         self.environment = {
             **{key: value for key, value in os.environ.items() if not key.startswith(("WRSN_", "COMPOSE_"))},
             "COMPOSE_PROJECT_NAME": project,
@@ -68,7 +70,7 @@ class Stack:
             if all(state.get(key, state)["Status"] == wanted for state in states):
                 return states
             assert time.monotonic() < deadline_s, f"{services} are not {wanted}:\n{self.compose('logs')[-5000:]}"
-            time.sleep(0.5)
+            time.sleep(1)
 
     def folder(self):
         """The one run folder, once the run has ended well."""

@@ -2,7 +2,9 @@
 
 import json
 import os
+import re
 import secrets
+import shlex
 import subprocess
 import sys
 import urllib.request
@@ -52,8 +54,17 @@ def in_memory(checkout, *arguments):
     return json.loads(output_of(sys.executable, "-m", "wrsn", *arguments, "--json", cwd=checkout))
 
 
-def test_up_look_inside_and_down(stack, checkout):
-    stack.up()
+def tutorial(checkout):
+    """The words after `docker compose` of each command on the page."""
+    blocks = re.findall(r"^```sh\n(.*?)^```", (checkout / "docs/tutorial.md").read_text(), re.MULTILINE | re.DOTALL)
+    commands = [shlex.split(line.removeprefix("docker compose ")) for line in "".join(blocks).splitlines()]
+    return [["exec", "-T", *words[1:]] if words[0] == "exec" else words for words in commands]  # without a terminal
+
+
+def test_the_tutorial(stack, checkout):
+    up, *exercise, down = tutorial(checkout)
+    stack.environment["WRSN_SPEED"] = str(CRAWL)  # however slow this machine is, the run waits
+    stack.compose(*up)
     stack.wait_for("Health", "healthy", *SERVICES)
     containers = stack.containers()
     for service in SERVICES:
@@ -63,18 +74,21 @@ def test_up_look_inside_and_down(stack, checkout):
     published = {(at["HostIp"], int(at["HostPort"])) for each in ports for port in each.values() for at in port or ()}
     assert published == {("127.0.0.1", stack.broker_port), ("127.0.0.1", stack.dashboard_port)}
 
-    proxy = json.loads(stack.compose("exec", "-T", "physics", "wrsn", "attach", "proxy:/a", "--json"))
-    assert (proxy["role"], "/a" in proxy["state"]["heads"]) == ("proxy", True)
+    shown = "".join(stack.compose(*words) for words in exercise)
+    old, new = re.findall(r"^(\S+) \(id \d+\): proxy at", shown, re.MULTILINE)
+    assert old != new
+    assert f"kill struck {old} " in shown
+    assert f"{new} is the proxy of /a" in shown.partition(f"{old} was killed")[2]
     page = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     until(lambda: b'"demo"' in page.open(f"http://127.0.0.1:{stack.dashboard_port}/api/changes").read())
     with Operator(BrokerUrl("127.0.0.1", stack.broker_port), "main") as operator:
         status = operator("status")
-        assert (status["state"], status["speed"], len(status["hosts"])) == ("running", 300, 4)
-        reached_s = operator("step", by="2 h")["time_s"]
+        assert (status["state"], len(status["hosts"])) == ("paused", 4)
 
-    stack.compose("down")
+    stack.compose(*down)
     [folder] = stack.runs.iterdir()
-    assert (results(folder)["complete"], results(folder)["sim_seconds"]) == (False, reached_s)
+    assert (folder / "report.html").relative_to(stack.runs).as_posix() == "demo-seed1/report.html"
+    assert (results(folder)["complete"], results(folder)["sim_seconds"]) == (False, status["time_s"])
     assert (folder / "summary.json").stat().st_uid == 1000
     assert in_memory(checkout, "replay", folder)["digest"] == results(folder)["digest"]
 
@@ -112,11 +126,9 @@ def test_with_a_password_a_mounted_scenario_outlives_kills_and_a_cut_cable(stack
         operator("speed", speed=3600)
         operator("resume")
         operator.hear(operator.topics.status, lambda status: status["waiting_for"] == "host sensors-1of2")
-        checks = {
-            host: subprocess.run(["docker", "exec", stack.id_of("base"), "sh", "/opt/dist/health.sh", "host", host])
-            for host in ("sensors-1of2", "base", "nodes")
-        }
-        assert [check.returncode for check in checks.values()] == [1, 0, 1]
+        check = ["docker", "exec", stack.id_of("base"), "sh", "/opt/dist/health.sh", "host"]
+        until(lambda: subprocess.call([*check, "base"]) == 0)
+        assert [subprocess.call([*check, host]) for host in ("sensors-1of2", "nobody")] == [1, 1]
         operator.connection.publish(operator.topics.command, '{"do": "pause"}')
         docker("network", "connect", network, service="sensors-1")
         kill = operator.inject(KILL)
