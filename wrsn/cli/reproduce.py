@@ -1,6 +1,5 @@
 """``wrsn reproduce``."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -25,7 +24,9 @@ def reproduce(
         list[str] | None,
         typer.Argument(metavar="[STUDY]...", help="netwrap, book, repeaters, deployment, p2s, protocol. Default: all."),
     ] = None,
-    medium: Annotated[bool, typer.Option("--medium", help="Longer runs and more seeds: about a CPU hour.")] = False,
+    medium: Annotated[
+        bool, typer.Option("--medium", help="What docs/reproduction.md shows: under a CPU hour.")
+    ] = False,
     full: Annotated[bool, typer.Option("--full", help="The papers' lengths and seeds: about a CPU day.")] = False,
     seeds: Annotated[int | None, typer.Option(metavar="N", help="Run every case at this many seeds.")] = None,
     listing: Annotated[bool, typer.Option("--list", help="Say what each study takes, and run nothing.")] = False,
@@ -55,7 +56,8 @@ def reproduce(
     if listing:
         works = {name: work_of(study.cases) for name, study in studies.studies_of(names or (), form).items()}
         if as_json:
-            print_json({name: asdict(work) for name, work in works.items()})
+            keys = ("runs", "days", "calculations")
+            print_json({name: {key: getattr(work, key) for key in keys} for name, work in works.items()})
         else:
             out.print("\n".join(studies.work_line(name, work) for name, work in works.items()))
         return
@@ -76,7 +78,7 @@ def reproduce(
     elif as_markdown:
         print(f"## The rule\n\n{RULE}")
     else:
-        out.print(RULE, soft_wrap=False)
+        out.print(RULE)
         out.print("".join(f"\n{study['name']}, {tally(study)}" for study in found))
     if failed := sum(len(failure_lines(study)) for study in found):
         err.print(f"{failed} runs failed. The next call tries them again.", style="red")

@@ -21,6 +21,7 @@ from wrsn.studies.reproduce.verdicts import about, above, at_most, below, betwee
 from wrsn.studies.reproduce.yardsticks import FLEET_SCHEDULERS, routing_ratios
 
 _SIZES = (1, 2, 3, 4, 5)
+_ENDS = (1, 5)
 _SCHEDULERS = (*FLEET_SCHEDULERS, "static")
 
 Fleets = Mapping[tuple[str, int], Case]
@@ -29,18 +30,20 @@ Fleets = Mapping[tuple[str, int], Case]
 
 def study(form: Form) -> Study:
     """The book gives a number of seeds only for Fig. 5.2."""
-    seeds, days, small_days = form.count(2, 3, 10), form.pick(20, 60, 120), form.pick(6, 15, 120)
+    seeds, days, small_days = form.count(2, 2, 10), form.pick(20, 40, 120), form.pick(12, 12, 120)
     base = Case("fleet-500", ("protocol.status=ideal", f"duration={days}d"), seeds)
-    stated = _fleets(base, form.pick((1, 2, 5), _SIZES, _SIZES), form.pick((1, 5), _SIZES, _SIZES), form.full)
+    stated = _fleets(
+        base, form.pick(_ENDS, _SIZES, _SIZES), form.pick(_ENDS, _ENDS, _SIZES), form.pick((1,), (1,), _SIZES)
+    )
     stated |= {("adaptive", size): stated["adaptive", size].with_trace() for size in (1, 5)}
     weak = base.but("battery.capacity=1kJ", f"duration={small_days}d")
-    small = _fleets(weak, form.pick((1,), _SIZES, _SIZES), form.pick((1,), (1, 3, 5), _SIZES), form.full)
-    battery = Reason(
-        "With the stated battery of 3.37 kJ, one vehicle can almost carry the field, and a few leave no sensor waiting "
-        "for long. The book's outages need much more work for each vehicle, as with a battery near 1 kJ.",
-        "Peak of nonfunctional sensors at 1 kJ, weighted-sum, 1 vehicle (%)",
-        above(20),
-        peak(small["weighted-sum", 1]),
+    small = _fleets(weak, form.pick((), _SIZES, _SIZES), form.pick((1,), (1,), _SIZES), form.pick((), (), _SIZES))
+    ample = Reason(
+        "With the stated battery and packet price, the field drains about what one vehicle can deliver. Hardly any "
+        "sensor waits for long or runs empty under any policy, and further vehicles have nothing more to put back.",
+        "Vehicles that the field's drain keeps charging",
+        below(2),
+        base.calculate(planned_fleet)["balance.charging"],
     )
     return Study(
         'Yang and Wang, "Wireless Rechargeable Sensor Networks"',
@@ -50,12 +53,12 @@ def study(form: Form) -> Study:
         "15 to 100 h. The first ring's threshold is 50%, and charging is linear.",
         [
             *_optimum(form),
-            *_failures(stated, small, battery),
-            *_energy(stated, days),
-            *_service(stated, battery),
+            *_failures(stated, small),
+            *_energy(stated, days, ample),
+            *_service(stated, ample),
             *_overhead(form),
             *_driving(stated),
-            *_static(form, stated, battery),
+            *_static(form, stated, ample),
         ],
         [
             "Table 4.2 repeats NETWRAP's Table I, which the study netwrap covers.",
@@ -79,13 +82,11 @@ def flood_price(scenario: Scenario) -> Numbers:
     return {"mj": 1000 * (scenario.radio.send_j + neighbours * scenario.radio.receive_j)}
 
 
-def _fleets(
-    base: Case, adaptive: Sequence[int], weighted: Sequence[int], all_static: bool
-) -> dict[tuple[str, int], Case]:
-    """Every scheduler with every fleet. Those of the sizes that are not named are left out."""
+def _fleets(base: Case, *planned: Sequence[int]) -> dict[tuple[str, int], Case]:
+    """Every scheduler with every fleet. ``planned`` gives each scheduler's sizes that are run."""
     return {
         (name, size): base.but(f"fleet.scheduler={name}", f"fleet.vehicles={size}", when=size in sizes)
-        for name, sizes in zip(_SCHEDULERS, (adaptive, weighted, _SIZES if all_static else (1,)), strict=True)
+        for name, sizes in zip(_SCHEDULERS, planned, strict=True)
         for size in _SIZES
     }
 
@@ -98,7 +99,7 @@ def _by_size(
 
 
 def _optimum(form: Form) -> Iterator[Claim | Chart]:
-    case = Case("fleet-500", (), form.count(20, 100, 100))
+    case = Case("fleet-500", (), form.count(20, 40, 100))
     loose, tight = (case.calculate(distances_over_optimum, *hours) for hours in ((15, 100), (1, 15)))
     deadlines = Reason(
         "The book does not give the lifetimes of these cases. Where no deadline binds, weighted-sum can choose the "
@@ -107,7 +108,14 @@ def _optimum(form: Form) -> Iterator[Claim | Chart]:
         above(0),
         excess(tight["weighted-sum"], tight["adaptive"]),
     )
-    yield Claim("Fig. 5.2", "Adaptive above the optimum (%)", about(5, 1), (loose["adaptive"] - 1) * 100)
+    greedy = Reason(
+        "Adaptive builds its routes by nearest neighbour, which alone is further from the optimum than the book "
+        "reports. Without binding deadlines, weighted-sum is at least as short as nearest neighbour.",
+        "Weighted-sum above the optimum (%)",
+        above(6),
+        (loose["weighted-sum"] - 1) * 100,
+    )
+    yield Claim("Fig. 5.2", "Adaptive above the optimum (%)", about(5, 1), (loose["adaptive"] - 1) * 100, greedy)
     ours = excess(loose["weighted-sum"], loose["adaptive"])
     yield Claim("Fig. 5.2", "Weighted-sum above adaptive (%)", about(10), ours, deadlines)
     series = {name: [loose[name], tight[name]] for name in FLEET_SCHEDULERS}
@@ -115,8 +123,15 @@ def _optimum(form: Form) -> Iterator[Claim | Chart]:
     yield Chart("fig-5-2", "Fig. 5.2: against the optimum", "", "Distance over the optimum", lifetimes, series)
 
 
-def _failures(stated: Fleets, small: Fleets, battery: Reason) -> Iterator[Claim | Chart]:
+def _failures(stated: Fleets, small: Fleets) -> Iterator[Claim | Chart]:
     for size in (1, 2, 3):
+        battery = Reason(
+            "The book's outages need more work for each vehicle than its battery of 3.37 kJ gives. A smaller battery "
+            "that takes as long to fill brings them about.",
+            f"Peak nonfunctional at 1 kJ, weighted-sum, fleet of {size} (%)",
+            above(20),
+            peak(small["weighted-sum", size]),
+        )
         text = f"Peak nonfunctional, weighted-sum, fleet of {size} (%)"
         yield Claim("Fig. 5.3", text, above(20), peak(stated["weighted-sum", size]), battery)
     for size, band in ((2, at_most(10)), (3, at_most(10)), (5, hardly_any())):
@@ -128,39 +143,32 @@ def _failures(stated: Fleets, small: Fleets, battery: Reason) -> Iterator[Claim 
         yield _by_size(name, title, "Nonfunctional at equilibrium (%)", shares, shown=True)
 
 
-def _energy(stated: Fleets, days: int) -> Iterator[Claim | Chart]:
+def _energy(stated: Fleets, days: int, ample: Reason) -> Iterator[Claim | Chart]:
     one, five = stated["adaptive", 1], stated["adaptive", 5]
-    demand = Reason(
-        "Vehicles can put back only what sensors use. Five deliver five times as much as one only if the field needs "
-        "all five.",
-        "Vehicles that the field's drain keeps charging",
-        below(5),
-        one.calculate(planned_fleet)["balance.charging"],
-    )
     ratio = five["energy_j.delivered"] / one["energy_j.delivered"]
-    yield Claim("Fig. 5.4", "Energy delivered by five vehicles over that by one", about(5), ratio, demand)
+    yield Claim("Fig. 5.4", "Energy delivered by five vehicles over that by one", about(5), ratio, ample)
     yield Claim("Fig. 5.4", "Delivered less consumed, fleet of 1 (kJ)", below(0), surplus_kj(one))
     yield Claim("Fig. 5.4", "Delivered less consumed, fleet of 5 (kJ)", above(0), surplus_kj(five), no_surplus(five))
     yield energy_chart("fig-5-4", "Fig. 5.4: energy under adaptive", days, {"1 vehicle": one, "5 vehicles": five})
 
 
-def _service(stated: Fleets, battery: Reason) -> Iterator[Claim | Chart]:
+def _service(stated: Fleets, ample: Reason) -> Iterator[Claim | Chart]:
     for name, published in (("adaptive", 0.6), ("weighted-sum", 3.28)):
         worst = stated[name, 5]["downtime.worst_share"] * 100
-        yield Claim("Fig. 5.5", f"Worst sensor's downtime, {name}, fleet of 5 (%)", about(published), worst, battery)
+        yield Claim("Fig. 5.5", f"Worst sensor's downtime, {name}, fleet of 5 (%)", about(published), worst, ample)
     delays = {key: case["data.latency_s"] for key, case in stated.items()}
     saved = excess(delays["adaptive", 1], delays["weighted-sum", 1]) * -1
-    yield Claim("Fig. 5.6", "Data delay that adaptive saves on weighted-sum (%)", about(45), saved)
+    yield Claim("Fig. 5.6", "Data delay that adaptive saves on weighted-sum (%)", about(45), saved, ample)
     yield _by_size("fig-5-6", "Fig. 5.6: data delay", "Mean delay (s)", delays)
 
 
 def _overhead(form: Form) -> Iterator[Claim | Chart]:
     def used_mj(size: int, days: int) -> Measure:
         case = Case("fleet-500", (f"fleet.vehicles={size}", f"duration={days}d"), form.count(2, 2, 3))
-        case = case.but(when=size in form.pick((2,), (1, 2, 4), (1, 2, 3, 4)))
+        case = case.but(when=size in form.pick((2,), (2,), (1, 2, 3, 4)))
         return case["overhead.energy_j"] / case["nodes"] * 1000
 
-    days = form.pick(2, 4, 120)
+    days = form.pick(2, 2, 120)
     daily = {size: (used_mj(size, days) - used_mj(size, 1)) / (days - 1) for size in (1, 2, 3, 4)}
     floods = Reason(
         "At 2 mJ a packet, 10 mJ is five packets sent or heard. Every neighbour pays for a broadcast, so one flood "
@@ -191,16 +199,16 @@ def _driving(stated: Fleets) -> Iterator[Claim | Chart]:
     yield _by_size("fig-5-8", "Fig. 5.8: cost of driving", "Energy for each vehicle (kJ)", costs)
 
 
-def _static(form: Form, stated: Fleets, battery: Reason) -> Iterator[Claim | Chart]:
+def _static(form: Form, stated: Fleets, ample: Reason) -> Iterator[Claim | Chart]:
     yield Claim(
-        "Fig. 5.9", "Nonfunctional, static, fleet of 1 (%)", about(60), nonfunctional(stated["static", 1]), battery
+        "Fig. 5.9", "Nonfunctional, static, fleet of 1 (%)", about(60), nonfunctional(stated["static", 1]), ample
     )
     for name in FLEET_SCHEDULERS:
         yield Claim("Fig. 5.9", f"Nonfunctional, {name}, fleet of 1 (%)", below(30), nonfunctional(stated[name, 1]))
     series = {}
     for name, published in (("adaptive", {250: 4, 500: 14}), ("static", {250: 24, 500: 45})):
-        cases = {250: stated[name, 1].but("field.nodes=250", when=not form.quick), 500: stated[name, 1]}
+        cases = {250: stated[name, 1].but("field.nodes=250", when=form.full), 500: stated[name, 1]}
         series[name] = [case["emergency_response_h"] for case in cases.values()]
         for nodes, ours in zip(cases, series[name], strict=True):
-            yield Claim("Fig. 5.10", f"Response, {name}, {nodes} sensors (h)", about(published[nodes]), ours)
+            yield Claim("Fig. 5.10", f"Response, {name}, {nodes} sensors (h)", about(published[nodes]), ours, ample)
     yield Chart("fig-5-10", "Fig. 5.10: response to emergencies", "Sensors", "Response (h)", (250, 500), series)

@@ -19,8 +19,8 @@ _LEVEL_M = 25.0
 
 def study(form: Form) -> Study:
     """The paper averages 20 layouts, and five against the optimum."""
-    large = Case("posts-100", (), form.count(3, 10, 20))
-    small = Case("posts-100", ("field.size=200m",), form.count(2, 5, 5))
+    large = Case("posts-100", (), form.count(3, 3, 20))
+    small = Case("posts-100", ("field.size=200m",), form.count(2, 2, 5))
     return Study(
         'Tong, Li, Wang and Zhang, "How Wireless Power Charging Technology Affects Sensor Network Deployment and '
         'Routing"',

@@ -46,7 +46,8 @@ def findings_of(study: Study, results: Results, outcomes: Mapping[Case, Sequence
 
     def claim(item: Claim) -> Document:
         found = judged(item.stated, item.ours)
-        reason = item.reason if found["verdict"].endswith("differs") else None
+        needed = found["verdict"].endswith("differs") and item.reason and item.reason.ours.planned
+        reason = item.reason if needed else None
         number = numbers.setdefault(reason, len(numbers) + 1) if reason else None
         return {"source": item.source, "claim": item.text, **found, "reason": number}
 
@@ -79,11 +80,12 @@ def _case(case: Case, outcomes: Sequence[Outcome]) -> Document:
 
 def _runs(cases: Sequence[Document]) -> str:
     """Such as ``30 d × 3, packets``. Only the seeds that all the cases have enter a measure."""
-    lengths = [f"{days:.3g}" for days in sorted({case["days"] for case in cases if case["days"]})]
+    all_days = (case["days"] for case in cases)
+    lengths = [f"{days:g} d" if days >= 1 else f"{24 * days:g} h" for days in sorted({*filter(None, all_days)})]
     fidelities = " and ".join(dict.fromkeys(case["fidelity"] for case in cases))
     counts = [case["seeds"] for case in cases if case["seeds"]]
     seeds = f" × {min(counts)}" if counts else ""
-    return f"{' and '.join(lengths)} d{seeds}, {fidelities}" if lengths else fidelities + seeds
+    return f"{' and '.join(lengths)}{seeds}, {fidelities}" if lengths else fidelities + seeds
 
 
 def _chart(chart: Chart, results: Results) -> Document:

@@ -30,16 +30,20 @@ _PRESETS = {
 }
 _EMERGENCIES = range(3, 13)
 _GAPS_MIN = (300, 400, 500)
+_HEAVY = ("500 heavy", "800 heavy")
 _DAYS = 180
 
 
 def study(form: Form) -> Study:
     """The paper gives no number of seeds."""
-    seeds = form.count(2, 4, 10)
-    fields = {label: Case(preset, ("protocol.status=ideal",), seeds, traced=True) for label, preset in _PRESETS.items()}
+    seeds, costly = form.count(2, 2, 10), form.count(1, 2, 10)
+    fields = {
+        label: Case(preset, ("protocol.status=ideal",), seeds if label.startswith("500") else costly, traced=True)
+        for label, preset in _PRESETS.items()
+    }
     return Study(
         'Li, Wang, Ye and Yang, "NETWRAP"',
-        f"Runs with ideal status last the paper's {_DAYS} days, at {seeds} seeds. 'Light' and 'heavy' are its two "
+        f"Runs with ideal status last the paper's {_DAYS} days. 'Light' and 'heavy' are its two "
         "drains, and 'at equilibrium' is the second half of a run. Overhead is measured with packets and queries "
         f"that reach everybody, over {'the whole length' if form.full else 'a day from batteries at 45 to 100%'}. The "
         "battery holds the 16.3 kJ that both stated lifetimes imply. Charging is linear, as the paper gives no curve.",
@@ -48,11 +52,15 @@ def study(form: Form) -> Study:
             *_neutrality(),
             *_energy(fields),
             *_failures(fields),
-            *_response(fields),
+            *_response(fields, costly),
             *_overhead(form),
             *_mileage(fields),
         ],
-        ["Fig. 1 is a diagram.", "Fig. 3 is checked by the share of sensors below the threshold, not bin by bin."],
+        [
+            "Fig. 1 is a diagram, and Table II is the setting.",
+            "Fig. 3 is checked by the share of sensors below the threshold, not bin by bin.",
+        ],
+        cross_checks=[*_cross_checks(fields)],
     )
 
 
@@ -72,7 +80,7 @@ def _knapsack(form: Form) -> Iterator[Claim | Chart]:
     def row(case: Case, gap_min: int) -> list[Measure]:
         return [case.calculate(knapsack_accuracies, gap_min)[str(count)] for count in _EMERGENCIES]
 
-    case = Case("netwrap-500", ("fleet.speed=3", "charging.curve=nimh"), form.count(5, 20, 30))
+    case = Case("netwrap-500", ("fleet.speed=3", "charging.curve=nimh"), form.count(5, 5, 30))
     driving = Reason(
         "The knapsack ignores driving, so it takes one sensor too many where the charges alone just fill T_em.",
         "Accuracy at 500 min if driving takes next to no time (%)",
@@ -100,36 +108,24 @@ def _neutrality() -> Iterator[Claim]:
         yield Claim("Table III", f"P_op of Eq. 2, {label}", about(stated, 0.01), ours, supply if stated < 0.9 else None)
 
 
-def _first_charge_h(run: Run) -> float | None:
+def first_charge_h(run: Run) -> float | None:
+    """The first sample at which energy has been delivered."""
     samples = zip(run.trace["time_s"], run.trace["delivered_j"], strict=True)
     return next((time_s / 3600 for time_s, delivered_j in samples if delivered_j), None)
 
 
 def _energy(fields: Mapping[str, Case]) -> Iterator[Claim | Chart]:
     light, heavy = fields["500 light"], fields["500 heavy"]
-    yield Claim("Fig. 2", "First recharge, 500 light (h)", about(500), light.measure(_first_charge_h))
+    yield Claim("Fig. 2", "First recharge, 500 light (h)", about(500), light.measure(first_charge_h))
     busier = late(heavy, power_w("delivered_j")) - late(light, power_w("delivered_j"))
     yield Claim("Fig. 2", "Power delivered at equilibrium, 500 heavy less light (W)", above(0), busier)
     yield energy_chart("fig-2", "Fig. 2: energy of 500 sensors", _DAYS, {"light": light, "heavy": heavy})
-    queue = Reason(
-        "A sensor asks only once it is below 50%, and then waits its turn. Sensors that started full together keep "
-        "asking in waves, so a snapshot between two waves shows none below.",
-        "Fewest sensors below 50% at any time of the second half (%)",
-        hardly_any(),
-        light.measure(lambda run: 100 * min(run.trace["low"][len(run.trace["low"]) // 2 :]) / run.scenario.field.nodes),
-    )
-    yield Claim("Fig. 3", "Below 50% at equilibrium, 500 light (%)", hardly_any(), late(light, share("low")), queue)
+    yield Claim("Fig. 3", "Below 50% at equilibrium, 500 light (%)", hardly_any(), late(light, share("low")))
     yield Claim("Fig. 3", "Below 50% at equilibrium, 500 heavy (%)", above(0), late(heavy, share("low")))
 
 
 def _failures(fields: Mapping[str, Case]) -> Iterator[Claim | Chart]:
-    wave = Reason(
-        "All sensors start full and reach their threshold together. The last of that first wave wait for weeks.",
-        "In emergency at equilibrium, 500 light (%)",
-        hardly_any(),
-        late(fields["500 light"], share("emergencies")),
-    )
-    yield Claim("Fig. 4", "Emergencies, 500 light", between(0, 0), fields["500 light"]["emergencies"], wave)
+    yield Claim("Fig. 4", "Emergencies, 500 light", between(0, 0), fields["500 light"]["emergencies"])
     for label in ("500 heavy", "800 light"):
         yield Claim("Fig. 5", f"Peak of nonfunctional sensors, {label} (%)", above(0), peak(fields[label]))
     *sustained, overloaded = fields
@@ -150,7 +146,7 @@ def _failures(fields: Mapping[str, Case]) -> Iterator[Claim | Chart]:
         yield over_time(f"fig-{figure}", f"Fig. {figure}: sensors in need", metric, _DAYS, series)
 
 
-def _waiting_h(run: Run) -> float | None:
+def waiting_h(run: Run) -> float | None:
     """Little's law: the mean number of open emergencies over the rate at which they are answered."""
     raised, open_ = run.numbers["emergencies"] or 0, run.numbers["emergencies_unanswered"] or 0
     return (
@@ -158,51 +154,63 @@ def _waiting_h(run: Run) -> float | None:
     )
 
 
-def _response(fields: Mapping[str, Case]) -> Iterator[Claim | Chart]:
+def _response(fields: Mapping[str, Case], seeds: int) -> Iterator[Claim | Chart]:
     ours = {size: fields[f"{size} heavy"] for size in (500, 800)}
-    static = {size: case.but("fleet.scheduler=static") for size, case in ours.items()}
+    static = {size: case.but("fleet.scheduler=static").at(seeds) for size, case in ours.items()}
     hours = "emergency_response_h"
     wave = Reason(
         "Our mean includes the first wave, in which sensors that started full together fall into emergency together. "
         "The paper's figures need a field that has settled.",
         "NETWRAP's response from batteries at 50 to 100%, with the Ni-MH curve (h)",
         below(3),
-        ours[500].but("battery.initial=[0.5,1]", "charging.curve=nimh")[hours],
+        ours[500].but("battery.initial=[0.5,1]", "charging.curve=nimh").at(seeds)[hours],
     )
     little = Reason(
         "One SenCar answers an emergency every 74 minutes, so hundreds of waiting sensors wait hundreds of hours on "
         "average, whatever the order. A mean of 14 h is possible only if most of them are never served.",
         "NETWRAP's response, of what Little's law gives for its queue (%)",
         about(100),
-        ours[800][hours] / ours[800].measure(_waiting_h) * 100,
+        ours[800][hours] / ours[800].measure(waiting_h) * 100,
     )
     conserved = Reason(
-        "An overloaded SenCar charges all the time under either policy, so both keep about as many sensors going. The "
-        "paper's 56% is the height of the start-up peak.",
-        "Peak of nonfunctional sensors under the static tour (%)",
+        "An overloaded SenCar charges all the time under either policy, so both keep about as many sensors going. We "
+        "reach 56% only as the start-up peak with clipped draws, and NETWRAP is no better there.",
+        "NETWRAP's peak of nonfunctional sensors with clipped draws (%)",
         about(56),
-        peak(static[800]),
+        peak(ours[800].but("drain.clip=true")),
     )
+    order = {
+        size: Reason(
+            f"With {size} sensors, emergencies arise while the SenCar charges without a pause. Its order changes who "
+            "waits, but hardly the mean wait, so the static tour responds as NETWRAP does.",
+            "The static tour's response over NETWRAP's",
+            about(1),
+            static[size][hours] / ours[size][hours],
+        )
+        for size in ours
+    }
     yield Claim("Fig. 6", "Response, 500 heavy, NETWRAP (h)", below(3), ours[500][hours], wave)
-    yield Claim("Fig. 6", "Response, 500 heavy, static (h)", about(20), static[500][hours], wave)
+    yield Claim("Fig. 6", "Response, 500 heavy, static (h)", about(20), static[500][hours], order[500])
     yield Claim("Fig. 6", "Response, 800 heavy, NETWRAP (h)", about(14), ours[800][hours], little)
-    yield Claim("Fig. 6", "Response, 800 heavy, static (h)", about(200), static[800][hours], little)
+    yield Claim("Fig. 6", "Response, 800 heavy, static (h)", about(200), static[800][hours], order[800])
     yield Claim("Fig. 6", "Nonfunctional, 800 heavy, static (%)", about(56), nonfunctional(static[800]), conserved)
     series = {name: [case[hours] for case in cases.values()] for name, cases in (("netwrap", ours), ("static", static))}
-    yield Chart("fig-6", "Fig. 6: response to emergencies", "", "Response (h)", ["500 heavy", "800 heavy"], series)
+    yield Chart("fig-6", "Fig. 6: response to emergencies", "", "Response (h)", _HEAVY, series)
 
 
 def _overhead(form: Form) -> Iterator[Claim | Chart]:
-    seeds, rate = form.count(2, 3, 3), "overhead.bits_per_node_s"
+    seeds, rate = form.count(2, 2, 3), "overhead.bits_per_node_s"
     published = ("protocol.freshness=0", *(() if form.full else ("duration=1d", "battery.initial=[0.45,1]")))
     bits = {
-        label: Case(preset, published, seeds).but(when=not form.quick or label == "500 heavy")[rate]
+        label: Case(preset, published, seeds).but(when=form.full or label in form.pick(("500 heavy",), _HEAVY, ()))[
+            rate
+        ]
         for label, preset in _PRESETS.items()
     }
     idle = Case("netwrap-500", ("protocol.freshness=0", "duration=30min"), seeds)
     polling = Reason(
         "The paper does not say how often status is gathered. Here it is when a list is done, or every six hours. A "
-        "SenCar that asks every few minutes causes the published overhead.",
+        "SenCar that asks every few minutes causes the published overhead and more.",
         "Overhead added by a query every five minutes (bit/s a sensor)",
         at_least(4),
         idle.but("protocol.query_interval=5min")[rate] - idle[rate],
@@ -211,6 +219,15 @@ def _overhead(form: Form) -> Iterator[Claim | Chart]:
         yield Claim("Fig. 7", f"Overhead, {label} (bit/s a sensor)", between(4, 7), ours, polling)
     yield Claim("Fig. 7", "Overhead, 800 heavy less 500 heavy (bit/s)", below(0), bits["800 heavy"] - bits["500 heavy"])
     yield Chart("fig-7", "Fig. 7: overhead", "", "Control traffic (bit/s a sensor)", list(bits), {"": [*bits.values()]})
+
+
+def _cross_checks(fields: Mapping[str, Case]) -> Iterator[Claim]:
+    for label, model in (("500 heavy", 13), ("800 light", 24)):
+        yield Claim("Fig. 5", f"Peak of nonfunctional sensors, {label} (%)", about(model), peak(fields[label]))
+    text = "Nonfunctional at equilibrium, 800 heavy (%)"
+    yield Claim("Table III", text, about(22.8), nonfunctional(fields["800 heavy"]))
+    for label, model in zip(_HEAVY, (78, 300), strict=True):
+        yield Claim("Fig. 6", f"Response, {label} (h)", about(model), fields[label]["emergency_response_h"])
 
 
 def _mileage(fields: Mapping[str, Case]) -> Iterator[Claim | Chart]:

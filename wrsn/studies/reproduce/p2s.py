@@ -14,17 +14,13 @@ _SPEEDS = (1, 2, 3, 4, 5)
 
 def study(form: Form) -> Study:
     """The paper averages 30 seeds over 12 months."""
-    seeds, days = form.count(3, 10, 30), form.pick(10, 20, 360)
+    seeds, days = form.count(3, 3, 30), form.pick(10, 10, 360)
     base = Case("p2s-80", (f"duration={days}d",), seeds)
     plain = {name: base.but(f"fleet.scheduler={name}") for name in _NAMES}
     cases = {name: case.with_trace() for name, case in plain.items()}
-    wave = Reason(
-        "The field uses more than the vehicle can deliver, and all batteries start full, so the first wave of requests "
-        "decides who survives. P²S picks its primaries by deadline, and loses as many in that wave as EDF does.",
-        "Deaths in the first week, P²S less EDF",
-        about(0, 2),
-        cases["p2s"].measure(_early_deaths) - cases["edf"].measure(_early_deaths),
-    )
+    year = Case("p2s-80", ("protocol.status=ideal",), form.count(0, 30, 30))
+    years = {name: year.but(f"fleet.scheduler={name}") for name in _RIVALS}
+    reasons = _no_lead(cases)
     return Study(
         'Lin, Han, Deng and Wu, "P²S"',
         f"Runs last {days} days of the paper's 360, at {seeds} seeds of its 30. Requests are packets, and dead sensors "
@@ -33,24 +29,52 @@ def study(form: Form) -> Study:
         [
             Claim("Sec. IV", "Charges in a tour, L", about(9.16), base.calculate(planned_fleet)["p2s.stops"]),
             *_omega(plain["p2s"]),
-            *_survival(cases, days, wave),
-            *_distance(plain),
-            *_speed(form, plain, wave),
+            *_survival(cases, days, reasons),
+            *_distance(form, plain, years),
+            *_speed(form, plain, reasons["njnp"]),
         ],
         [
-            "Figs. 1 to 4 are diagrams, and Table I lists symbols.",
+            "Figs. 1 to 4 are diagrams. Table I lists symbols. Table II is the setting.",
             "The text gives only ω = 3 of Fig. 5's values. We set 0.3 and 30 beside it.",
             "The text does not give the speeds of Fig. 9 or the densities of Fig. 10. We take 1 to 5 m/s, which it "
             "names for Fig. 10, and 40 to 160 sensors, with 80 as the dense field.",
+            "Fig. 8 is checked once the rate is stable, not month by month.",
         ],
+        cross_checks=[*_cross_checks(years)],
     )
+
+
+def _cross_checks(years: Mapping[str, Case]) -> Iterator[Claim]:
+    for name, survivors, metres in (("edf", 46.0, 556), ("njnp", 49.5, 357)):
+        case = years[name]
+        yield Claim("Fig. 7", f"Survivors, {_NAMES[name]}", about(survivors, 3), case["survivors"])
+        yield Claim("Table III", f"Metres a charge, {_NAMES[name]}", about(metres), case["distance_per_charge_m"])
+
+
+def _no_lead(cases: Mapping[str, Case]) -> dict[str, Reason]:
+    """Why P²S may not beat each rival."""
+    wave = Reason(
+        "The field uses more than the vehicle can deliver, and all batteries start full, so the first wave of requests "
+        "decides who survives. P²S picks its primaries by deadline, and loses as many in that wave as EDF does.",
+        "Deaths in the first week, P²S less EDF",
+        about(0, 2),
+        cases["p2s"].measure(_early_deaths) - cases["edf"].measure(_early_deaths),
+    )
+    flying = {name: case.but("fleet.speed=1000") for name, case in cases.items()}
+    driving = Reason(
+        "NJNP drives least between two charges, so it fits more of them into the first wave of requests.",
+        "Survivors if driving takes next to no time, P²S less NJNP",
+        about(0, 2),
+        flying["p2s"]["survivors"] - flying["njnp"]["survivors"],
+    )
+    return {"edf": wave, "njnp": driving}
 
 
 def _early_deaths(run: Run) -> float:
     return value_at(run, "down", 7 * DAY_S)
 
 
-def _unanswered(run: Run) -> float | None:
+def unanswered_percent(run: Run) -> float | None:
     """Each request ends in a charge or a death. Charges are taken as even over the run."""
     deaths = run.trace["down"][-1] - value_at(run, "down", run.scenario.duration_s / 2)
     requests = deaths + (run.numbers["charges"] or 0) / 2
@@ -72,17 +96,19 @@ def _omega(case: Case) -> Iterator[Claim | Chart]:
     yield Chart("fig-5", "Fig. 5: the coefficient ω", "ω", "Survivors", list(counts), {"": [*counts.values()]})
 
 
-def _survival(cases: Mapping[str, Case], days: int, wave: Reason) -> Iterator[Claim | Chart]:
+def _survival(cases: Mapping[str, Case], days: int, reasons: Mapping[str, Reason]) -> Iterator[Claim | Chart]:
     def lead(key: str, rival: str) -> Measure:
         return cases["p2s"][key] - cases[rival][key]
 
     rate = "throughput.charges_per_h"
     for rival in _RIVALS:
-        yield Claim("Fig. 6", f"Charges an hour, P²S less {_NAMES[rival]}", above(0), lead(rate, rival), wave)
+        yield Claim("Fig. 6", f"Charges an hour, P²S less {_NAMES[rival]}", above(0), lead(rate, rival), reasons[rival])
     series = {"": [case[rate] for case in cases.values()]}
     yield Chart("fig-6", "Fig. 6: throughput", "", "Charges an hour", [*_NAMES.values()], series)
     for rival in _RIVALS:
-        yield Claim("Fig. 7", f"Survivors, P²S less {_NAMES[rival]}", above(0), lead("survivors", rival), wave)
+        yield Claim(
+            "Fig. 7", f"Survivors, P²S less {_NAMES[rival]}", above(0), lead("survivors", rival), reasons[rival]
+        )
     ours = cases["p2s"]
     lifetime = Reason(
         "A full battery lasts two days, so a sensor that the vehicle cannot fit in dies within days, not months.",
@@ -96,11 +122,15 @@ def _survival(cases: Mapping[str, Case], days: int, wave: Reason) -> Iterator[Cl
     yield over_time("fig-7", "Fig. 7: deaths", "Dead sensors (%)", days, courses)
     for name, case in cases.items():
         yield Claim(
-            "Fig. 8", f"Unanswered requests once stable, {_NAMES[name]} (%)", hardly_any(), case.measure(_unanswered)
+            "Fig. 8",
+            f"Unanswered requests once stable, {_NAMES[name]} (%)",
+            hardly_any(),
+            case.measure(unanswered_percent),
         )
 
 
-def _distance(cases: Mapping[str, Case]) -> Iterator[Claim]:
+def _distance(form: Form, cases: Mapping[str, Case], years: Mapping[str, Case]) -> Iterator[Claim]:
+    longest = {**cases, **years} if form.name == "medium" else cases
     key = "distance_per_charge_m"
     patience = Reason(
         "The paper does not say when a round starts. Leaving for the first request makes short rounds, each with its "
@@ -109,18 +139,30 @@ def _distance(cases: Mapping[str, Case]) -> Iterator[Claim]:
         about(340),
         cases["p2s"].but("schedulers.p2s.wait_for=10")[key],
     )
-    for name, published, reason in (("p2s", 340, patience), ("edf", 560, None), ("njnp", 375, None)):
-        yield Claim("Table III", f"Metres a charge, {_NAMES[name]}", about(published), cases[name][key], reason)
+    crowd = Reason(
+        "The paper's figure is a year's. A short run is weighted towards the first wave of requests, in which the "
+        "nearest one is close.",
+        "NJNP's metres a charge over the run, less those of the first four days",
+        above(0),
+        cases["njnp"][key] - cases["njnp"].but("duration=4d")[key],
+    )
+    for name, published, reason in (
+        ("p2s", 340, patience),
+        ("edf", 560, None),
+        ("njnp", 375, crowd if form.quick else None),
+    ):
+        ours = longest[name][key]
+        yield Claim("Table III", f"Metres a charge, {_NAMES[name]}", about(published), ours, reason)
 
 
-def _speed(form: Form, cases: Mapping[str, Case], wave: Reason) -> Iterator[Claim | Chart]:
+def _speed(form: Form, cases: Mapping[str, Case], driving: Reason) -> Iterator[Claim | Chart]:
     def at(name: str, speed: int, nodes: int = 80) -> Case:
-        wanted = form.full or (speed in (1, 5) and (nodes == 80 or not form.quick))
+        wanted = form.full or (speed in (1, 5) and nodes == 80)
         return cases[name].but(f"fleet.speed={speed}", f"field.nodes={nodes}", when=wanted)
 
     alive = {_NAMES[name]: [at(name, speed)["survivors"] for speed in _SPEEDS] for name in cases}
     lead = alive["P²S"][-1] - combined(max, (alive[_NAMES[rival]][-1] for rival in _RIVALS))
-    yield Claim("Fig. 9", "Survivors at 5 m/s, P²S less the best other", above(0), lead, wave)
+    yield Claim("Fig. 9", "Survivors at 5 m/s, P²S less the best other", above(0), lead, driving)
     yield Chart("fig-9", "Fig. 9: the vehicle's speed", "Speed (m/s)", "Survivors", _SPEEDS, alive, tabulated=True)
     yield Claim(
         "Fig. 10", "P²S's survivors, 5 m/s above 1 m/s (%)", about(20), excess(alive["P²S"][-1], alive["P²S"][0])

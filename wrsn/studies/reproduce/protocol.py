@@ -7,18 +7,19 @@ from wrsn.studies.reproduce.measures import excess
 from wrsn.studies.reproduce.study import Chart, Claim, Study
 from wrsn.studies.reproduce.verdicts import about, at_most
 
+_SCHEDULERS = ("netwrap", "static", "adaptive")
 _QUARTER = ("field.nodes=125", "field.size=100m", "field.levels=2", "battery.capacity=4075J", "duration=15d")
 """A quarter of the field, with a quarter of the battery: the vehicle is as busy, and all happens four times as fast."""
 
 
 def study(form: Form) -> Study:
     """No publication has it. Its claims are what a study with ideal status takes for granted."""
-    base = Case("netwrap-500", () if form.full else _QUARTER, form.count(2, 5, 10))
-    losses = form.pick((0, 30), (0, 10, 20, 30), (0, 5, 10, 20, 30))
+    base = Case("netwrap-500", () if form.full else _QUARTER, form.count(2, 2, 10))
+    losses = form.pick((0, 30), (0, 10, 30), (0, 5, 10, 20, 30))
     cases = {
         name: {"ideal status": base.but(f"fleet.scheduler={name}", "protocol.status=ideal")}
         | {f"{loss}% loss": base.but(f"fleet.scheduler={name}", f"radio.loss={loss}%") for loss in losses}
-        for name in ("netwrap", "static", *["adaptive"] * form.full)
+        for name in form.pick(_SCHEDULERS[:1], _SCHEDULERS[:2], _SCHEDULERS)
     }
     field = "netwrap-500 for 180" if form.full else "a quarter of netwrap-500 (125 sensors, 4,075 J) for 15"
     return Study(

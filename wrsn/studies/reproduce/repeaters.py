@@ -1,9 +1,12 @@
 """Wang, Li, Ye and Yang on charging by resonant repeaters, Sections II and VI."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from statistics import fmean
 
 from wrsn.models.coils import Circuit
+from wrsn.models.data_tree import Router
 from wrsn.planning.coils import TABLE_HOPS, TABLE_I, line_efficiencies
+from wrsn.scenario.field import build_field
 from wrsn.scenario.schema import Scenario
 from wrsn.studies.reproduce.cases import Case, Form, Measure, Numbers, combined
 from wrsn.studies.reproduce.measures import (
@@ -35,14 +38,14 @@ Fleets = Mapping[str, Sequence[Case]]
 
 def study(form: Form) -> Study:
     """The paper gives no number of seeds."""
-    seeds, days = form.count(2, 3, 5), form.pick(24, 60, 180)
+    seeds, days = form.count(2, 2, 5), form.pick(24, 24, 180)
     base = Case("repeaters-500", (f"duration={days}d", "traffic.hop_time=1min"), seeds)
     fleets = _fleets(form, base)
     for cases in fleets.values():
         cases[0] = cases[0].with_trace()
     load = Reason(
         "The paper's own packet prices drain the field only about twice as fast as one SenCar fills a battery. Two or "
-        "three single-node SenCars therefore keep up, and the outages that it reports for more do not arise.",
+        "three single-node SenCars therefore keep up, and the outages that it reports for them do not arise.",
         "Single-node SenCars that the field's drain keeps charging",
         below(3),
         fleets["SN"][0].calculate(planned_fleet)["balance.charging"],
@@ -50,7 +53,7 @@ def study(form: Form) -> Study:
     return Study(
         'Wang, Li, Ye and Yang, "Improve Charging Capability for Wireless Rechargeable Sensor Networks using Resonant '
         'Repeaters"',
-        f"Runs last {days} days of the paper's 180, at {seeds} seeds. Requests and tuning are packets, and sensing "
+        f"Most runs last {days} days of the paper's 180. Requests and tuning are packets, and sensing "
         "data are flows that take one of the paper's one-minute slots for a hop. SN is single-node and MH multi-hop "
         "charging. Nonfunctional shares are those of the second half of a run. The default coil is calibrated to "
         "Table I, so agreement there is a fit and no prediction. Fig. 6b's break-even is worked out from the runs at "
@@ -79,6 +82,11 @@ def relay_efficiencies(scenario: Scenario) -> Numbers:
     return {f"{hops} {at_m}": ours for hops, row in rows.items() for at_m, ours in zip(TABLE_I, row, strict=True)}
 
 
+def mean_hops(scenario: Scenario) -> Numbers:
+    """Of the shortest paths to the base station."""
+    return {"hops": fmean(filter(None, Router.of(scenario, build_field(scenario)).tree().hops))}
+
+
 def with_least_fleet(cases: Sequence[Case], values: Sequence[Measure]) -> Measure:
     """The value of the first case that meets the paper's target. None if none of those that are run does."""
     pairs = [(nonfunctional(case), value) for case, value in zip(cases, values, strict=True) if case.count]
@@ -91,8 +99,8 @@ def with_least_fleet(cases: Sequence[Case], values: Sequence[Measure]) -> Measur
 
 def _fleets(form: Form, base: Case) -> dict[str, list[Case]]:
     return {
-        name: [base.but(f"charging.mode={mode}", f"fleet.vehicles={m}", when=form.full or m <= 2) for m in _SIZES]
-        for name, mode in (("SN", "single"), ("MH", "multi-hop"))
+        name: [base.but(f"charging.mode={mode}", f"fleet.vehicles={m}", when=m <= most) for m in _SIZES]
+        for name, mode, most in (("SN", "single", form.pick(2, 2, 5)), ("MH", "multi-hop", form.pick(1, 2, 5)))
     }
 
 
@@ -121,20 +129,38 @@ def _coils() -> Iterator[Claim | Chart]:
 
 def _failures(form: Form, fleets: Fleets, days: int, load: Reason) -> Iterator[Claim | Chart]:
     single, multi = fleets["SN"], fleets["MH"]
-    yield Claim(
-        "Eq. 8", "SenCars that MH needs", about(1.06), multi[0].calculate(planned_fleet)["repeaters.mean_vehicles"]
+    plan = multi[0].calculate(planned_fleet)
+    scale = plan["repeaters.reach_m"] / 3.05
+    reach = Reason(
+        "Eq. 8 falls with the square of the charging range, which the paper does not give. We take the longest in each "
+        "layout.",
+        "Eq. 8 at a range of 3.05 m",
+        about(1.06),
+        plan["repeaters.mean_vehicles"] * scale * scale,
     )
+    yield Claim("Eq. 8", "SenCars that MH needs", about(1.06), plan["repeaters.mean_vehicles"], reach)
     for name, published, reason in (("SN", 5, load), ("MH", 1, None)):
         sizes = [case.measure(lambda run: run.scenario.fleet.vehicles) for case in fleets[name]]
         least = with_least_fleet(fleets[name], sizes)
         yield Claim(
             "Fig. 4a", f"Fewest SenCars for at most 5% down, {name}", between(published, published), least, reason
         )
+    # Stored energy can hide a small deficit for weeks, so the fleets that just suffice run for longer.
+    for name, size, band, reason in (("SN", 2, above(_TARGET), load), ("MH", 1, at_most(_TARGET), None)):
+        lasting = fleets[name][size - 1].but(f"duration={form.pick(days, 90, days)}d")
+        yield Claim("Fig. 4a", f"Nonfunctional, {name}, fleet of {size} (%)", band, nonfunctional(lasting), reason)
     yield Claim("Fig. 4a", "Nonfunctional, MH, fleet of 2 (%)", hardly_any(), nonfunctional(multi[1]))
     yield Claim("Fig. 4a", "Peak nonfunctional, MH, fleet of 1 (%)", at_most(_TARGET), peak(multi[0]))
-    yield Claim("Fig. 5b", "Peak nonfunctional, SN, fleet of 1 (%)", about(20), peak(single[0]))
+    deficit = Reason(
+        "One single-node SenCar delivers about half of what the field drains, so failures do not stop at a surge. The "
+        "paper's own Fig. 7 has over 40% down with two.",
+        "Single-node SenCars that the field's drain keeps charging",
+        about(2),
+        load.ours,
+    )
+    yield Claim("Fig. 5b", "Peak nonfunctional, SN, fleet of 1 (%)", about(20), peak(single[0]), deficit)
     # 4,212 J in 78 min: what a single-node SenCar puts out.
-    capped = [case.but("charging.power_cap=0.9W", when=form.full or case is multi[0]) for case in multi]
+    capped = [case.but("charging.power_cap=0.9W", when=m <= form.pick(0, 1, 5)) for m, case in enumerate(multi, 1)]
     series = {name: [*map(nonfunctional, cases)] for name, cases in {**fleets, "MH at SN's power": capped}.items()}
     yield Chart("fig-4a", "Fig. 4a: fleet size", "SenCars", "Nonfunctional (%)", _SIZES, series, tabulated=True)
     courses = {name: (cases[0], share("down")) for name, cases in fleets.items()}
@@ -166,30 +192,29 @@ def _costs(form: Form, base: Case, at_500: Fleets) -> Iterator[Claim | Chart]:
     move_cost = at_500["MH"][0].measure(lambda run: run.scenario.fleet.move_cost_j_per_m)
     for (nodes, fleets), single, multi in zip(fields.items(), costs["SN"], costs["MH"], strict=True):
         single_m, multi_m = served(fleets, "distance_m")
-        losses = Reason(
-            "Relayed charge arrives at 30 to 100%, and the loss outweighs the short drives that it saves in a field "
-            "50 m across.",
-            f"MH's charging losses over the driving energy that it saves, {nodes} sensors",
-            above(1),
-            (multi * 1e6 - multi_m * move_cost) / ((single_m - multi_m) * move_cost),
-        )
         band = about(1) if nodes == 250 else below(1)
-        yield Claim("Fig. 6a", f"Cost of MH over that of SN, {nodes} sensors", band, multi / single, losses)
+        yield Claim("Fig. 6a", f"Cost of MH over that of SN, {nodes} sensors", band, multi / single)
         if published := {250: 46, 500: 30}.get(nodes):
             even = move_cost - (single - multi) * 1e6 / (single_m - multi_m)
-            yield Claim(
-                "Fig. 6b", f"Break-even price of driving, {nodes} sensors (J/m)", about(published), even, losses
-            )
+            yield Claim("Fig. 6b", f"Break-even price of driving, {nodes} sensors (J/m)", about(published), even)
     yield Chart("fig-6a", "Fig. 6a: cost of serving a field", "Sensors", "Driving and losses (MJ)", list(fields), costs)
 
 
 def _latency(fleets: Fleets, load: Reason) -> Iterator[Claim | Chart]:
+    served = fleets["MH"][0]
+    slots = Reason(
+        "The paper gives no time for a hop. At one slot each, the latency in a working field is the length of the "
+        "shortest paths, and they are shorter than its figure.",
+        "Latency TS(MH) in minutes over the mean number of hops",
+        about(1),
+        served["data.direct.latency_s"] / 60 / served.calculate(mean_hops)["hops"],
+    )
     series = {}
     for (name, kind), row in _TABLE_V_MIN.items():
         label = f"{'TS' if kind == 'direct' else 'TI'}({name})"
         series[label] = [case[f"data.{kind}.latency_s"] / 60 for case in fleets[name]]
-        reason = load if (name, kind) == ("SN", "direct") else None
         for size, published, ours in zip(_SIZES, row, series[label], strict=True):
+            reason = {"TS(MH)": slots, "TS(SN)": load if size > 1 else None}.get(label)
             yield Claim("Table V", f"Latency {label}, fleet of {size} (min)", about(published), ours, reason)
     yield Chart(
         "table-5", "Table V: time-sensitive (TS) and other (TI) data", "SenCars", "Latency (min)", _SIZES, series

@@ -40,7 +40,7 @@ def studies_of(names: Sequence[str], form: Form) -> dict[str, Study]:
 def work_line(name: str, work: Work) -> str:
     """What a study takes, in words."""
     runs = f"{work.runs:,} runs ({work.days:,.0f} simulated days)" if work.runs else ""
-    calculations = f"{work.calculations:,} calculations" if work.calculations else ""
+    calculations = f"{work.calculations:,} calculation{'s' * (work.calculations > 1)}" if work.calculations else ""
     finished = f", of which {work.finished:,} are finished" if work.finished else ""
     return f"{name}: {' and '.join(filter(None, (runs, calculations)))}{finished}"
 

@@ -28,7 +28,10 @@ class Band:
     @property
     def text(self) -> str:
         """The statement, with its tolerance."""
-        return self.stated if self.value is None else f"{self.stated} ({self.low:.4g} to {self.high:.4g})"
+        if self.value is None:
+            return self.stated
+        start = f"{self.low:.4g} to" if math.isfinite(self.low) else "at most"
+        return f"{self.stated} ({start} {self.high:.4g})"
 
     def __contains__(self, value: float) -> bool:
         return self.low <= value <= self.high
@@ -41,8 +44,8 @@ def about(value: float, within: float | None = None) -> Band:
 
 
 def hardly_any(most: float = 1.0) -> Band:
-    """A zero that is read off a plot or a rounded table."""
-    return Band("0", 0.0, most, 0.0)
+    """A zero that is read off a plot or a rounded table. An interval may reach below it, though no value does."""
+    return Band("0", high=most, value=0.0)
 
 
 def between(low: float, high: float) -> Band:

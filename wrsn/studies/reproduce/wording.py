@@ -7,6 +7,7 @@ from wrsn.studies.estimates import Estimate
 from wrsn.studies.reproduce.findings import NOT_RUN, Document
 
 _TESTED = {"agrees": "Confirmed", "probably agrees": "Probably confirmed"}
+_COUNTED = {name: name.removesuffix("s") for name in ("agrees", "probably agrees", "probably differs", "differs")}
 
 
 class Block(NamedTuple):
@@ -27,7 +28,7 @@ def blocks(study: Document) -> Iterator[Block]:
     yield _claims_table(study["claims"], study["stated_by"])
     yield Block("paragraph", [[f"{tally(study)}.{_unexplained(study)}"]])
     if any(claim["verdict"] != NOT_RUN for claim in study["cross_checks"]):
-        yield Block("paragraph", [["Against an independent model without packets:"]])
+        yield Block("paragraph", [["Against an independent model without packets, written apart from wrsn:"]])
         yield _claims_table(study["cross_checks"], "Model")
     if study["reasons"]:
         yield Block("list", [_reason(study, number, each) for number, each in enumerate(study["reasons"], 1)])
@@ -43,7 +44,8 @@ def blocks(study: Document) -> Iterator[Block]:
 
 def tally(study: Document) -> str:
     """How many claims have each verdict."""
-    return f"{len(study['claims'])} claims: " + ", ".join(f"{name} {n}" for name, n in study["verdicts"].items())
+    counts = sorted(study["verdicts"].items(), key=lambda pair: [*_COUNTED, pair[0]].index(pair[0]))
+    return f"{len(study['claims'])} claims: " + ", ".join(f"{n} {_COUNTED.get(name, name)}" for name, n in counts)
 
 
 def failure_lines(study: Document) -> list[str]:
@@ -90,7 +92,8 @@ def _found(judged: Document) -> str:
 
 
 def _unexplained(study: Document) -> str:
-    count = sum(claim["verdict"].endswith("differs") and not claim["reason"] for claim in study["claims"])
+    confirmed = {number for number, reason in enumerate(study["reasons"], 1) if reason["verdict"] in _TESTED}
+    count = sum(claim["verdict"].endswith("differs") and claim["reason"] not in confirmed for claim in study["claims"])
     return f" For {count} that differ{'s' * (count == 1)}, no run shows the cause." if count else ""
 
 
