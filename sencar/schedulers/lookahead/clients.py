@@ -9,6 +9,10 @@ from sencar.schedulers.lookahead.forecast import Forecast, Indices, Mask
 from sencar.schedulers.tours import Floats
 from wrsn.fleet.network import Network
 
+LEAST_RISE = 0.02
+"""No stop is made for less than this share of a battery, or a vehicle could top up one sensor for ever."""
+_LONGEST_STRETCH = 3.0
+"""A sensor that drains about as fast as it charges is taken to need only this many times the usual stop."""
 _LEVELS = np.linspace(0.0, 1.0, 101)
 
 
@@ -51,7 +55,8 @@ class Clients:
 
     def usual_rate(self) -> Floats:
         """The share of its battery that a client usually drains in a second."""
-        return self.forecast.usual_w[self.sensors] / self.capacity_j
+        rate: Floats = self.forecast.usual_w[self.sensors] / self.capacity_j
+        return rate
 
     def reaches_s(self, share: float) -> Floats:
         """When it is down to ``share`` of its capacity."""
@@ -59,13 +64,14 @@ class Clients:
 
     def level(self, time_s: float | Floats) -> Floats:
         """The share of its capacity that it holds."""
-        return np.maximum(self.forecast.level_j(self.sensors, time_s) / self.capacity_j, 0.0)
+        levels: Floats = np.maximum(self.forecast.level_j(self.sensors, time_s) / self.capacity_j, 0.0)
+        return levels
 
     def cost_at(self, time_s: float | Floats, top: float) -> tuple[Floats, Floats]:
         """The seconds and the vehicle's joules for a stop that begins at ``time_s``."""
         # A sensor goes on draining while it charges.
         drained = self.forecast.drain_w[self.sensors] / self.capacity_j * self.network.curve.full_s
-        return self._cost(np.minimum(self.level(time_s), top), top, 1 / np.maximum(1 - drained, 1 / 3))
+        return self._cost(np.minimum(self.level(time_s), top), top, 1 / np.maximum(1 - drained, 1 / _LONGEST_STRETCH))
 
     def cost_every(self, period_s: float | Floats, top: float) -> tuple[Floats, Floats]:
         """The same for a stop that makes up for ``period_s`` of the usual drain."""

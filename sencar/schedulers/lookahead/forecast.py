@@ -15,6 +15,7 @@ TINY_W = 1e-12
 SURGE = 3.0
 """A drain of this many times the usual is taken to pass."""
 _MEMORY_S = 14 * 86_400.0
+"""The usual drain is a mean over about this long."""
 
 
 class Forecast:
@@ -58,13 +59,23 @@ class Forecast:
     def reaches_s(self, sensors: Indices, share: float) -> Floats:
         """When the sensors are down to ``share`` of their capacity."""
         above_j = self._level_j[sensors] - share * self.capacity_j[sensors]
-        return self._time_s[sensors] + above_j / self.drain_w[sensors]
+        times_s: Floats = self._time_s[sensors] + above_j / self.drain_w[sensors]
+        return times_s
 
     def empty_s(self, sensors: Indices) -> Floats:
-        """When they are at zero. Below the emergency level a sensor sends no backlogs, so it drains what it reports."""
-        last_j = np.minimum(self._level_j[sensors], self._emergency * self.capacity_j[sensors])
-        falling_s = (self._level_j[sensors] - last_j) / self.drain_w[sensors]
-        return self._time_s[sensors] + falling_s + last_j / self._steady_w[sensors]
+        """When they are at zero."""
+        times_s: Floats = (self._time_s + self._life_s(self._level_j))[sensors]
+        return times_s
+
+    def full_life_s(self) -> Floats:
+        """How long a full battery lasts each sensor."""
+        return self._life_s(self.capacity_j)
+
+    def _life_s(self, levels_j: Floats) -> Floats:
+        """Below the emergency level a sensor sends no backlogs, so there it drains what it reports."""
+        last_j = np.minimum(levels_j, self._emergency * self.capacity_j)
+        lives_s: Floats = (levels_j - last_j) / self.drain_w + last_j / self._steady_w
+        return lives_s
 
     def _learn(self, reading: Reading, mean_w: float) -> None:
         sensor, before = reading.sensor, self._readings.get(reading.sensor)

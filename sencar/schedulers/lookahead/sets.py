@@ -6,20 +6,28 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from sencar.schedulers.anchors.cover import assign_frequencies
-from sencar.schedulers.lookahead.clients import Clients
-from sencar.schedulers.lookahead.forecast import Forecast
+from sencar.schedulers.lookahead.clients import LEAST_RISE, Clients
+from sencar.schedulers.lookahead.forecast import Forecast, Mask
 from sencar.schedulers.tours import Floats
 from wrsn.fleet.interface import HOME, Route, Situation, Stop, Vehicle
 from wrsn.fleet.network import Network
 
-K = {"price": 0.6, "cap": 2.0, "drive": 4.0, "haste": 20.0}
+_DEPTH = 0.175
+"""Filling an empty sensor is worth a loss of this many of its batteries, and a half-empty one a quarter of that."""
+_RESCUE = 2.2
+"""It is worth this many more if the sensor is about to run out and would then last well beyond the horizon."""
+_HORIZON = 45.0
+"""A sensor's risk falls by a factor of e with each such span that it has left, in full charges."""
+_DRIVING = 3.0
+"""What a joule of driving counts, since a drive to a far stop is mostly followed by one back."""
+_HASTE = 20.0
+"""A sensor with this many full charges' time left counts as twice as deep as it is, when a stop is considered."""
 
 
 class Sets:
-    """Puts a price on a joule in each sensor, which rises as the sensor runs down.
+    """A sensor joins a stop if filling it is worth more than its relay chain loses.
 
-    A sensor joins a stop if its price exceeds what its relay chain loses on a joule. Those that often get a share stay
-    full and cheap, so they take only efficient chains; those that are running out take any.
+    Those that are well off take only efficient chains, and those that are running out take any.
     """
 
     def __init__(self, network: Network, forecast: Forecast, reserve: float) -> None:
@@ -54,33 +62,35 @@ class Sets:
         network, clients, members, now_s = self._network, self._clients, self._members, vehicle.free_s
         away_m = clients.distances_m(vehicle.position)
         drive_s = away_m / network.speed_m_per_s
+        used = 1 - clients.level(now_s)
         left_s = self._forecast.empty_s(clients.sensors) - now_s - drive_s
         free = clients.without(claimed) & (network.revivable | (left_s > 0))
-        load = float(clients.usual_rate()[self._forecast.known].sum()) * network.curve.full_s / vehicles
-        need = self._need(now_s, left_s)
-        # A level that the fleet reaches at a load of x takes it about e^x times as deep to get round to everybody.
-        ripe = free & (need >= math.exp(-min(load, 2.0)))
+        ripe = free & self._ripe(used, left_s, vehicles)
         if not ripe.any():
             return None
-        price = min(max(K["price"] * load * load, 0.25), K["cap"]) * need
-        margin = price[members] - (self._markup - 1)
-        joins = free[members] & ((margin > 0) | (members == self._anchors))
-        seconds, joules = (cost[members] * joins for cost in clients.cost_at(now_s, 1.0))
-        stop_s = np.maximum.reduceat(seconds, self._starts)
+        seconds, joules = (cost[members] for cost in clients.cost_at(now_s, 1.0))
+        gain_j = self._worth_j(used, left_s)[members] - joules * (self._markup - 1)
+        joins = free[members] & ((members == self._anchors) | ((gain_j > 0) & (used > LEAST_RISE)[members]))
+        useful = free & np.logical_or.reduceat(joins & ripe[members], self._starts)
+        stop_s = np.maximum.reduceat(seconds * joins, self._starts)
         if cap_w := network.charging.power_cap_w:
-            stop_s = np.maximum(stop_s, np.add.reduceat(joules * self._markup, self._starts) / cap_w)
-        gain_j = np.add.reduceat(margin * joules, self._starts) - K["drive"] * away_m * network.move_cost_j_per_m
-        useful = free & (stop_s > 0) & np.logical_or.reduceat(joins & ripe[members], self._starts)
-        if not useful.any():
-            return None
-        anchor = int(np.where(useful, gain_j / (stop_s + drive_s + 1.0), -math.inf).argmax())
+            stop_s = np.maximum(stop_s, np.add.reduceat(joules * joins * self._markup, self._starts) / cap_w)
+        stop_j = np.add.reduceat(gain_j * joins, self._starts) - _DRIVING * away_m * network.move_cost_j_per_m
+        choice = np.flatnonzero(useful)
+        anchor = int(choice[(stop_j[choice] / (stop_s + drive_s)[choice]).argmax()])
         chosen = members[(self._anchors == anchor) & joins & (members != anchor)]
         return Stop(anchor, members=tuple(sorted(chosen.tolist())))
 
-    def _need(self, now_s: float, left_s: Floats) -> Floats:
-        """0 for a full sensor and 1 at the reserve, and far more for one that is about to be empty."""
+    def _ripe(self, used: Floats, left_s: Floats, vehicles: int) -> Mask:
+        """Who justifies a stop. An idle fleet waits for the reserve; a loaded one must start sooner to get round."""
         full_s = self._network.curve.full_s
-        used = (1 - self._clients.level(now_s)) / (1 - self._reserve)
-        haste = K["haste"] * full_s / (np.maximum(left_s, 0.0) + full_s)
-        need: Floats = used * (1 + haste * haste)
-        return need
+        load = float(self._clients.usual_rate()[self._forecast.known].sum()) * full_s / vehicles
+        haste = _HASTE * full_s / (np.maximum(left_s, 0.0) + full_s)
+        return (used > LEAST_RISE) & (used * (1 + haste * haste) >= (1 - self._reserve) * math.exp(-load))
+
+    def _worth_j(self, used: Floats, left_s: Floats) -> Floats:
+        """How much loss it is worth to fill each sensor: for its depth, and for the risk of running out that ends."""
+        horizon_s = _HORIZON * self._network.curve.full_s
+        risk = np.exp(-np.maximum(left_s, 0.0) / horizon_s) - np.exp(-self._forecast.full_life_s() / horizon_s)
+        worth_j: Floats = self._clients.capacity_j * (_DEPTH * used * used + _RESCUE * risk)
+        return worth_j

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sencar.schedulers.lookahead.clients import LEAST_RISE
 from sencar.schedulers.lookahead.forecast import Indices, Mask
 from sencar.schedulers.lookahead.strategy import CHAINING, Strategy
 from sencar.schedulers.tours import Floats
@@ -23,8 +24,6 @@ _HORIZON = 1.5
 """Whoever is due within this many trips is taken in the order of the deadlines, whatever the detour."""
 _RIPE = 0.5
 """A client that has used less than this share of the band is worth no detour."""
-_LEAST_RISE = 0.02
-"""No stop is made for less than this share of a battery, or a vehicle could top up one sensor for ever."""
 _RATIONS = (0.5, 0.25, 0.125)
 """The shares of a battery to which stops may be cut."""
 _LEAST_HOPS = 5
@@ -55,7 +54,7 @@ class Outlook:
     def chargeable(self) -> Mask:
         """The free clients that have room for a charge."""
         strategy = self.strategy
-        return self.free & (strategy.clients.level(self.vehicle.free_s) < strategy.band.top - _LEAST_RISE)
+        return self.free & (strategy.clients.level(self.vehicle.free_s) < strategy.band.top - LEAST_RISE)
 
     def turns_s(self, work_s: Floats) -> Floats:
         """When each of these jobs ends, if the fleet does them in order and without a break."""
