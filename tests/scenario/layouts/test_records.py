@@ -4,6 +4,7 @@ FORMS = [
     '[{"id": 1, "x": 1.234, "y": 2}, {"y": 4, "x": "3", "id": "2", "note": [1]}]',
     '// survey\n{"x": 1.234, "y": 2}\n{"x": 3, "y": 4}\n',
     "[[1.234, 2], [3, 4]]",
+    '[{"x": 1.234, "y": 2,}, {"x": 3, "y": 4},\n]',
     '[["y", "x"], [2, 1.234], [4, 3]]',
     '{"title": "north", "Sensors": [{"position": [1.234, 2]}, {"position": {"x": 3, "y": 4}}]}',
     '{"nodes": 2, "positions": [[1.234, 2, 0], [3, 4, 0]]}',
@@ -23,6 +24,10 @@ def test_each_form_gives_the_same_sensors(rows, text):
 @pytest.mark.parametrize("base", ["[5, 6]", "{y: 6, x: 5}"])
 def test_base_station(read, base):
     assert read(f"base_station: {base}\nnodes:\n- {{y: 1, x: 2}}").base == (5, 6)
+
+
+def test_a_comma_before_a_bracket_stays_in_an_id(rows):
+    assert rows('[{"id": "a\\",]", "x": 1, "y": 2},]') == [('a",]', 1, 2)]
 
 
 def test_yaml_ids_stay_text(rows):

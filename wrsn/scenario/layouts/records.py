@@ -18,12 +18,14 @@ from wrsn.scenario.toml import check_limits
 _SENSOR_KEYS = ("sensors", "nodes", "motes", "posts", "positions", "features")
 _BASE_KEYS = ("base_station", "basestation", "base", "sink")
 _POSITION_KEYS = ("position", "pos", "location", "loc", "coordinates", "coords", "xy", "xyz")
+_STRING_OR_LAST_COMMA = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?|(,)(?=\s*+[\]}])')
 _SPACE = re.compile(r"(?:\s*+//.*+)*+\s*")
 
 
 def read_json(text: str) -> Table:
     """One JSON document, or one record a line. Numbers stay text, so that an id keeps its digits."""
     check_limits(text)
+    text = _STRING_OR_LAST_COMMA.sub(lambda found: " " if found[1] else found[0], text)  # as editing by hand leaves it
     decoder = json.JSONDecoder(parse_float=Exact, parse_int=Exact, parse_constant=str, object_pairs_hook=_mapping)
     documents, end = [], 0
     try:
