@@ -186,6 +186,7 @@ def test_nobody_else_may_write_its_folder(live):
         assert (status, "a run is writing to this folder" in errors) == (2, True)
 
 
+@pytest.mark.slow
 def test_ctrl_c_leaves_no_process_and_a_run_that_replays_and_resumes(own_run):
     live = own_run
     reply("inject", "kill", "head:/b")

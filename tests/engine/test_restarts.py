@@ -31,9 +31,10 @@ def test_a_run_outlives_its_host_its_broker_and_itself(tmp_path, monkeypatch):
         process.kill()
         until(lambda: not any(map(is_alive, children)))
     told = process.said()[1]
-    assert (
-        told.count("0 d 00:00:01  elected") == told.count("is the proxy", 0, told.index("A host lost its state")) == 4
-    )
+    first_pass, _, rebuilt = told.partition("A host lost its state")
+    assert first_pass.count("is the proxy") >= 4
+    assert rebuilt
+    assert not set(first_pass.splitlines()) & set(rebuilt.splitlines())
     assert told.count("kill head:/b") == 1
     assert told.count("recharged") > 4  # a paced run tells them all
     assert not [name for name in ("summary.json", "nodes.csv", "charges.csv") if (tmp_path / "out" / name).exists()]

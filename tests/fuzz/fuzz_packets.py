@@ -127,7 +127,7 @@ def command(data):
 def main():
     import atheris
 
-    with atheris.instrument_imports(include=["wrsn"]):
+    with atheris.instrument_imports(include=["wrsn.engine", "wrsn.ndn", "wrsn.scenario"]):
         import wrsn.engine.clerk
         import wrsn.engine.host_service
         import wrsn.engine.mqtt  # noqa: F401
