@@ -60,11 +60,12 @@ class Listener:
             await task
 
     def _main_component(self) -> frozenset[int]:
-        """The largest on the map, without the sensors that have been given up."""
-        gone = self._agent.picture.gone
+        """What is left of the largest on the map without the sensors that have been given up."""
+        gone, network = self._agent.picture.gone, self._device.network
         if gone.keys() != self._gone:
             self._gone = frozenset(gone)
-            self._connected = frozenset(next(iter(components(self._grid.neighbours(), without=gone)), ()))
+            out = self._gone.union(each for each in range(len(network.names)) if each not in network.connected)
+            self._connected = frozenset(next(iter(components(self._grid.neighbours(), without=out)), ()))
         return self._connected
 
     async def _poll(self, area: Area) -> None:

@@ -189,3 +189,15 @@ async def test_an_idle_vehicle_leaves_a_pocket_that_dead_relays_have_cut_off(emu
         await net.run_until(lambda: net.level("n0") > 0.99, within="10 d")
         await net.advance("1 h")
         await expect_recharge(net, "n7", within="1 h")
+
+
+async def test_a_vehicle_stays_with_what_is_left_of_the_main_component(emulation):
+    # Five sensors in a row, and four that never heard them. With two of the five dead, the four are more.
+    places = [(5 + 10 * n, 5) for n in range(5)] + [(5 + 10 * n, 45) for n in range(4)]
+    async with emulation(scenario(places, size=50)) as net:
+        await net.advance("10 min")
+        for sensor in ("n0", "n1"):
+            await net.inject("kill", sensor)
+        await net.advance("2 d")
+        assert len(net.events("no response")) == 2
+        await expect_recharge(net, "n4", within="1 h")
