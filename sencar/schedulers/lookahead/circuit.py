@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from sencar.schedulers.lookahead.strategy import Strategy
-from sencar.schedulers.lookahead.trips import MAX_STOPS, PAUSE, Outlook, Trip, by_deadline
+from sencar.schedulers.lookahead.trips import MARGIN, MAX_STOPS, PAUSE, USABLE, Outlook, Trip, by_deadline
 
 _FRESH = 0.25
 """A client that was charged within this share of its leg's wait is passed by."""
+_FEW = 0.05
+"""While at most this share of the clients would fall below the floor, each gets a visit out of turn."""
 _NEARLY = 0.85
 """On a single loop, the vehicle takes the nearest leg that has waited this share of the longest wait."""
 
@@ -30,7 +32,7 @@ class Circuit:
     def next_trip(self, outlook: Outlook) -> Trip | float:
         """A trip, or how many seconds it can be put off. Those who would not last until their turn go first."""
         strategy, vehicle, free = outlook.strategy, outlook.vehicle, outlook.free
-        clients, (low, top), now_s = strategy.clients, strategy.band, vehicle.free_s
+        clients, top, now_s = strategy.clients, strategy.band.top, vehicle.free_s
         age_s = np.where(free, (top - clients.level(now_s)) / clients.usual_rate(), 0.0)
         # No client waits longer than a period, even if it could: its longer charge would make the next lap late.
         due_s = now_s + strategy.period_s - age_s
@@ -42,7 +44,7 @@ class Circuit:
             return math.inf
         seconds = clients.cost_at(np.maximum(due_s, now_s), top)[0][lap]
         turns_s = outlook.turns_s(seconds + self._drive_s[lap]) - seconds / outlook.vehicles
-        floor_s = clients.reaches_s(low / 2)
+        floor_s = clients.reaches_s(strategy.band.floor)
 
         leg = self._legs[order[0]]
         if len(strategy.trips) == 1:
@@ -56,9 +58,14 @@ class Circuit:
             wait_s -= leg_s
 
         endangered = np.zeros(len(clients), dtype=bool)
+        floor = strategy.band.floor
         endangered[lap] = floor_s[lap] < turns_s
+        if wait_s < 0 and endangered.sum() > _FEW * len(clients):
+            # The whole lap is late, and each rescue makes it later. That is what the floor is there for.
+            floor = 0.0
+            endangered[lap] = clients.reaches_s(floor)[lap] < turns_s
         if endangered.any():
-            rescue = by_deadline(outlook, endangered, low / 2)
+            rescue = by_deadline(outlook, endangered, floor)
             if isinstance(rescue, Trip):
                 return rescue
             lasting_s = np.cumsum(clients.cost_at(now_s, top)[0][leg] + self._drive_s[leg])
@@ -67,4 +74,4 @@ class Circuit:
             return max(wait_s, PAUSE * clients.network.curve.full_s)
         path = [vehicle.position, *clients.places[leg], clients.network.base]
         needed_j = leg_j + sum(map(math.dist, path[:-1], path[1:])) * clients.network.move_cost_j_per_m
-        return Trip(leg.tolist(), vehicle.energy_j < min(1.1 * needed_j, 0.99 * clients.network.battery_j))
+        return Trip(leg.tolist(), vehicle.energy_j < min(MARGIN * needed_j, USABLE * clients.network.battery_j))

@@ -13,6 +13,7 @@ LEAST_RISE = 0.02
 """No stop is made for less than this share of a battery, or a vehicle could top up one sensor for ever."""
 _LONGEST_STRETCH = 3.0
 """A sensor that drains about as fast as it charges is taken to need only this many times the usual stop."""
+_HIGHEST_FLOOR = 0.1
 _LEVELS = np.linspace(0.0, 1.0, 101)
 
 
@@ -21,6 +22,11 @@ class Band(NamedTuple):
 
     low: float
     top: float
+
+    @property
+    def floor(self) -> float:
+        """A client that would fall below this share before its turn is served out of turn."""
+        return min(self.low / 2, _HIGHEST_FLOOR)
 
 
 class Clients:

@@ -1,5 +1,7 @@
 """What each sensor holds and drains, from the readings so far."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,8 +14,10 @@ Mask = NDArray[np.bool_]
 
 TINY_W = 1e-12
 """Stands in for no drain, so that every lifetime is a finite number."""
-SURGE = 3.0
-"""A drain of this many times the usual is taken to pass."""
+_SURGE = 3.0
+"""What a drain has beyond this many times the usual is taken to pass."""
+_STEADY = 0.25
+"""Two reports of a drain within this share of each other show no spike between them."""
 _MEMORY_S = 14 * 86_400.0
 """The usual drain is a mean over about this long."""
 
@@ -34,6 +38,8 @@ class Forecast:
         self.error = 0.0
         """The most that a reading has fallen short of its forecast, as a share of capacity, since this was reset."""
         self._time_s, self._level_j, self._watched_s = np.zeros(count), np.zeros(count), np.zeros(count)
+        self._extra_w, self._calm_s = np.zeros(count), np.zeros(count)
+        """The mean drain beyond the reported one, and the time without spikes over which it was taken."""
         self._readings: dict[int, Reading] = {}
         self._charged: set[int] = set()
 
@@ -79,18 +85,29 @@ class Forecast:
 
     def _learn(self, reading: Reading, mean_w: float) -> None:
         sensor, before = reading.sensor, self._readings.get(reading.sensor)
-        usual_w = float(self.usual_w[sensor])
+        usual_w = reading.drain_w if before is None else float(self.usual_w[sensor])
+        if before is not None and (span_s := reading.time_s - before.time_s) > 0 and before.level_j > 0:
+            watched_s = self._watched_s[sensor] = min(self._watched_s[sensor], _MEMORY_S) + span_s
+            usual_w += (
+                (min(self._fall_w(before, reading), _SURGE * max(usual_w, mean_w)) - usual_w) * span_s / watched_s
+            )
         # The reading that ends a charge is the vehicle's, which may never have heard the sensor's drain.
         if before is None or sensor not in self._charged:
             self._steady_w[sensor] = max(reading.drain_w, TINY_W)
-        if before is None:
-            usual_w = reading.drain_w
-        elif sensor not in self._charged and 0 < reading.level_j <= before.level_j and reading.time_s > before.time_s:
-            span_s, used_j = reading.time_s - before.time_s, before.level_j - reading.level_j
-            self.error = max(self.error, (used_j - self.drain_w[sensor] * span_s) / self.capacity_j[sensor])
-            watched_s = self._watched_s[sensor] = min(self._watched_s[sensor], _MEMORY_S) + span_s
-            usual_w += (min(used_j / span_s, SURGE * max(usual_w, mean_w)) - usual_w) * span_s / watched_s
         self._charged.discard(sensor)
         self._readings[sensor], self.known[sensor] = reading, True
         self._time_s[sensor], self._level_j[sensor] = reading.time_s, reading.level_j
         self.usual_w[sensor], self.drain_w[sensor] = max(usual_w, TINY_W), max(usual_w, self._steady_w[sensor])
+
+    def _fall_w(self, before: Reading, after: Reading) -> float:
+        """The drain between two readings. Where a charge hides it, it is the reported one and the usual extra."""
+        sensor, steady_w = after.sensor, float(self._steady_w[after.sensor])
+        if sensor in self._charged or not 0 < after.level_j <= before.level_j:
+            return steady_w + float(self._extra_w[sensor])
+        span_s = after.time_s - before.time_s
+        fall_w = (before.level_j - after.level_j) / span_s
+        self.error = max(self.error, (fall_w - self.drain_w[sensor]) * span_s / self.capacity_j[sensor])
+        if math.isclose(after.drain_w, steady_w, rel_tol=_STEADY, abs_tol=TINY_W):
+            calm_s = self._calm_s[sensor] = min(self._calm_s[sensor], _MEMORY_S) + span_s
+            self._extra_w[sensor] += (fall_w - steady_w - self._extra_w[sensor]) * span_s / calm_s
+        return fall_w

@@ -12,7 +12,7 @@ from sencar.schedulers.tours import Floats
 from wrsn.fleet.interface import HOME, Route, Situation, Stop, Vehicle
 from wrsn.fleet.network import Network
 
-_DEPTH = 0.175
+_DEPTH = 0.15
 """Filling an empty sensor is worth a loss of this many of its batteries, and a half-empty one a quarter of that."""
 _RESCUE = 2.2
 """It is worth this many more if the sensor is about to run out and would then last well beyond the horizon."""

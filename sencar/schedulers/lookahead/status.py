@@ -5,12 +5,16 @@ from itertools import takewhile
 
 import numpy as np
 
-from sencar.schedulers.lookahead.forecast import SURGE, Forecast
+from sencar.schedulers.lookahead.forecast import Forecast
 from wrsn.fleet.interface import Query, Situation
 from wrsn.fleet.network import Network
 
 _LONGEST = 16
 """Surveys of the whole field are at most this many query intervals apart."""
+_ALERT = 2.0
+"""A drain of this many times the usual is a surge."""
+_WATCHES = 3
+"""The queries that the area of a surge gets in a query interval."""
 _TOLERANCE = 0.1
 """The share of a battery by which a forecast may be wrong before surveys become more frequent."""
 
@@ -32,7 +36,7 @@ class Status:
     def notice(self) -> None:
         """The forecast has changed."""
         forecast = self._forecast
-        self._surging = np.flatnonzero(forecast.known & (forecast.drain_w > SURGE * forecast.usual_w)).tolist()
+        self._surging = np.flatnonzero(forecast.known & (forecast.drain_w > _ALERT * forecast.usual_w)).tolist()
         lives_s = forecast.capacity_j[self._surging] / forecast.drain_w[self._surging]
         self._surging = [sensor for sensor, life_s in zip(self._surging, lives_s, strict=True) if life_s < self._soon_s]
 
@@ -59,4 +63,4 @@ class Status:
 
     @property
     def _watch_s(self) -> float:
-        return self._watched_s + self._network.query_interval_s / 3 if self._surging else math.inf
+        return self._watched_s + self._network.query_interval_s / _WATCHES if self._surging else math.inf

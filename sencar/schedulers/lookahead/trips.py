@@ -16,6 +16,14 @@ MAX_STOPS = 25
 """Routes stay short: they travel in every message of a vehicle, and forecasts age."""
 PAUSE = 0.25
 """How long a vehicle waits when nobody is ready for it, in full charges."""
+MARGIN = 1.1
+"""A vehicle swaps first unless it holds this many times the energy that the forecast asks for."""
+USABLE = 0.99
+"""The share of a vehicle's battery that a trip may use."""
+_BUSIEST = 0.98
+"""Repeat visits are taken to fill at most this share of the fleet's time, so that a far deadline keeps its slack."""
+_NEAR_DEEPEST = 0.8
+"""While nobody is ripe, those who have used this share of what the deepest has are served."""
 _SPAN = 0.4
 """A trip lasts at most this share of the time that the fastest client takes to cross the band."""
 _LEAD = 0.5
@@ -78,7 +86,7 @@ def by_deadline(outlook: Outlook, among: Mask, low: float) -> Trip | float:
     work_s = clients.cost_at(np.maximum(due_s, now_s), top)[0] + CHAINING * hop_s
     # Those served before a deadline come due again: from its own deadline on, each takes a steady share of the fleet.
     ahead_s, share = np.maximum(due_s[queue] - now_s, 0.0), (work_s / life_s)[queue]
-    again_s = np.diff(ahead_s, prepend=0.0) * np.minimum(np.cumsum(share) - share, 0.98 * outlook.vehicles)
+    again_s = np.diff(ahead_s, prepend=0.0) * np.minimum(np.cumsum(share) - share, _BUSIEST * outlook.vehicles)
     slack_s = due_s[queue] - outlook.turns_s(work_s[queue] + again_s) + work_s[queue] / outlook.vehicles
     lead_s = _LEAD * span_s
     tight = np.flatnonzero(slack_s <= lead_s + 1.0)
@@ -122,7 +130,7 @@ class _Builder:
         # A visit now saves the share of a later one that the battery has been used.
         worth_m = hop_m * (np.minimum(used, 1.0) - _RIPE) / (1 - _RIPE)
         wanted = np.zeros(len(used), dtype=bool)
-        wanted[pressing] = used[pressing] >= min(_RIPE, 0.8 * used[pressing].max())
+        wanted[pressing] = used[pressing] >= min(_RIPE, _NEAR_DEEPEST * used[pressing].max())
         if self._outlook.strategy.trips:
             self._open &= wanted
         for _ in range(MAX_STOPS):
@@ -153,7 +161,7 @@ class _Builder:
         """Start from the base station if the battery would not last for the first stop."""
         network, clients = self._network, self._clients
         needed_j = self._joules[client] + (self._rows_m[0][client] + clients.home_m[client]) * network.move_cost_j_per_m
-        if self._energy_j >= min(1.05 * needed_j, 0.99 * network.battery_j):
+        if self._energy_j >= min(MARGIN * needed_j, USABLE * network.battery_j):
             return False
         self._start_s += network.drive_s(self._outlook.vehicle.position, network.base) + network.swap_time_s
         self._energy_j, self._rows_m = network.battery_j, [clients.home_m]
@@ -198,7 +206,7 @@ class _Builder:
             if (
                 len(path) >= MAX_STOPS
                 or end_s >= self._start_s + self._span_s
-                or spent_j > 0.99 * self._energy_j
+                or spent_j > USABLE * self._energy_j
                 or back_s > self._start_s + network.tour_limit_s
             ):
                 return False

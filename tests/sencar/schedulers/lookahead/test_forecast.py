@@ -44,3 +44,14 @@ def test_a_sensor_that_is_given_up_is_forgotten_until_it_is_heard_again():
     assert not forecast.known[0]
     assert forecast.update(heard([300], [0.1], 20)) == [0]
     assert forecast.known[0]
+
+
+def test_the_time_that_a_charge_hides_still_outweighs_a_short_spike():
+    forecast = forecast_of(
+        NET,
+        heard([1000], [0.01], vehicles=CHARGING),
+        heard([1000], [0.01], 49_000),
+        heard([970], [0.03], 50_000),
+        heard([960], [0.01], 51_000),
+    )
+    assert forecast.usual_w == pytest.approx([(490 + 30 + 10) / 51_000])
