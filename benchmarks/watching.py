@@ -1,0 +1,60 @@
+"""A run at full speed with the dashboard open, against one without. Run it on an idle machine.
+
+The first watcher only fetches, as a browser on another machine does. The second is Chromium on the same cores, and
+needs Playwright and a `chromium` on PATH.
+"""
+
+import argparse
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from urllib.request import urlopen
+
+from playwright.sync_api import sync_playwright
+
+
+def fetch(address, run):
+    cursor = ""
+    with suppress(OSError):  # the server goes when the run ends
+        while run.poll() is None:
+            with urlopen(f"{address}api/changes?since={cursor}") as response:
+                cursor = json.load(response)["cursor"]
+            time.sleep(0.05)
+
+
+def browse(address, run):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1920, "height": 1080})
+        page.goto(address)
+        page.wait_for_selector("#fleet tr")
+        run.wait()
+
+
+def measure(options, watch=None):
+    """The run's summary."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "wrsn", "run", *options, "--json", "--out", folder]
+        command += ["--dashboard"] * bool(watch)
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as run:
+            if watch:
+                watch(next(word for line in run.stderr for word in line.split() if word.startswith("http://")), run)
+            return json.loads(run.communicate()[0])
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--scenario", default="netwrap-800")
+    parser.add_argument("--duration", default="15d")
+    given = parser.parse_args()
+    options = [given.scenario, "--duration", given.duration]
+    alone = measure(options)
+    print(f"without the dashboard: {alone['wall_seconds']:.1f} s")
+    for name, watch in (("a watcher that only fetches", fetch), ("Chromium on the same cores", browse)):
+        watched = measure(options, watch)
+        assert watched["digest"] == alone["digest"]
+        print(f"{name}: {watched['wall_seconds']:.1f} s, {watched['wall_seconds'] / alone['wall_seconds']:.2f} times")
