@@ -26,7 +26,9 @@ def scattered(count, seed, **changes):
 
 
 @pytest.mark.parametrize("seed", [101, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (102, 103))])
-@pytest.mark.parametrize(("name", "optimum"), [("eil51", 426), ("berlin52", 7542), ("kroA100", 21282)])
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("eil51", 426), ("berlin52", 7542), pytest.param("kroA100", 21282, marks=pytest.mark.slow)]
+)
 def test_the_circuit_through_a_tsplib_instance_is_within_one_percent_of_the_optimum(public_data, name, optimum, seed):
     rows = map(str.split, (public_data / "tsplib" / f"{name}.tsp").read_text().splitlines())
     first, *others = [(float(row[1]), float(row[2])) for row in rows if row and row[0].isdigit()]

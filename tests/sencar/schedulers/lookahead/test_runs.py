@@ -22,7 +22,7 @@ def summary(preset, duration, scheduler="lookahead", status="ideal"):
 
 
 @pytest.mark.parametrize("mode", ["single", pytest.param("multi-hop", marks=pytest.mark.slow)])
-@pytest.mark.parametrize("status", ["netwrap", "on-demand", "ideal"])
+@pytest.mark.parametrize("status", [pytest.param("netwrap", marks=pytest.mark.slow), "on-demand", "ideal"])
 async def test_it_outlasts_a_breakdown_a_killed_sensor_and_a_spike(emulation, status, mode):
     async with emulation(field(status, vehicles=2, charging={"mode": mode})) as net:
         await net.advance("13 h")

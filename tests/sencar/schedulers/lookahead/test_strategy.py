@@ -56,3 +56,12 @@ def test_a_circuit_keeps_its_order_when_it_is_reviewed():
     new = strategy_for([0.012] * 8, old=old, seed=7)
     assert new.clients.sensors.tolist() == old.clients.sensors.tolist()
     assert new.period_s == pytest.approx(500 / 0.012)
+
+
+def test_a_newcomer_joins_the_old_circuit_between_its_neighbours():
+    net = network((100, 0), (100, 100), (0, 100), (-50, 50), (110, 50))
+    old = choose(net, forecast_of(net, heard([1000] * 4, [0.01] * 4)), 1, 0.2, None)
+    new = choose(net, forecast_of(net, heard([1000] * 5, [0.01] * 5)), 1, 0.2, old)
+    order = new.clients.sensors.tolist()
+    assert order in ([0, 4, 1, 2, 3], [3, 2, 1, 4, 0])
+    assert [sensor for sensor in order if sensor != 4] == old.clients.sensors.tolist()
