@@ -102,7 +102,7 @@ def test_the_text_says_which_reasons_hold_and_what_is_left_out(command):
         assert "[2] There are fifty. NOT confirmed." in text
         assert "For 1 that differs, no run shows the cause." in text
         assert "wrsn sweep tiny --seeds 2" in text
-        assert "This form leaves out claims of Fig. 4." in text
+        assert "This form leaves out some claims of Fig. 4." in text
         assert "Fig. 5 is a photograph." in text
 
 

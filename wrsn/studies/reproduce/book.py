@@ -53,7 +53,7 @@ def study(form: Form) -> Study:
         "15 to 100 h. The first ring's threshold is 50%, and charging is linear.",
         [
             *_optimum(form),
-            *_failures(stated, small),
+            *_failures(stated, small, ample),
             *_energy(stated, days, ample),
             *_service(stated, ample),
             *_overhead(form),
@@ -123,17 +123,10 @@ def _optimum(form: Form) -> Iterator[Claim | Chart]:
     yield Chart("fig-5-2", "Fig. 5.2: against the optimum", "", "Distance over the optimum", lifetimes, series)
 
 
-def _failures(stated: Fleets, small: Fleets) -> Iterator[Claim | Chart]:
+def _failures(stated: Fleets, small: Fleets, ample: Reason) -> Iterator[Claim | Chart]:
     for size in (1, 2, 3):
-        battery = Reason(
-            "The book's outages need more work for each vehicle than its battery of 3.37 kJ gives. A smaller battery "
-            "that takes as long to fill brings them about.",
-            f"Peak nonfunctional at 1 kJ, weighted-sum, fleet of {size} (%)",
-            above(20),
-            peak(small["weighted-sum", size]),
-        )
         text = f"Peak nonfunctional, weighted-sum, fleet of {size} (%)"
-        yield Claim("Fig. 5.3", text, above(20), peak(stated["weighted-sum", size]), battery)
+        yield Claim("Fig. 5.3", text, above(20), peak(stated["weighted-sum", size]), ample)
     for size, band in ((2, at_most(10)), (3, at_most(10)), (5, hardly_any())):
         text = f"Nonfunctional at equilibrium, adaptive, fleet of {size} (%)"
         yield Claim("Fig. 5.3", text, band, nonfunctional(stated["adaptive", size]))

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
-from wrsn.studies.reproduce.cases import Case, Form, Measure
+from wrsn.studies.reproduce.cases import DAY_S, Case, Form, Measure
 from wrsn.studies.reproduce.measures import excess
-from wrsn.studies.reproduce.study import Chart, Claim, Study
-from wrsn.studies.reproduce.verdicts import about, at_most
+from wrsn.studies.reproduce.study import Chart, Claim, Reason, Study
+from wrsn.studies.reproduce.verdicts import about, above, at_most
 
 _SCHEDULERS = ("netwrap", "static", "adaptive")
 _QUARTER = ("field.nodes=125", "field.size=100m", "field.levels=2", "battery.capacity=4075J", "duration=15d")
@@ -40,13 +40,25 @@ def _energy_share(case: Case) -> Measure:
     return case["overhead.energy_share"] * 100
 
 
+def _false_alarms(lossy: Case) -> Reason:
+    scenario = lossy.scenarios[0]
+    first_request_s = scenario.battery.capacity_j * (1 - scenario.battery.threshold) / scenario.drain.mean_w
+    return Reason(
+        "Under heavy loss, a sensor that misses two roll calls is presumed empty and is charged early. That thins out "
+        "the first wave of requests, in which sensors that started full together run empty.",
+        "Charges before any sensor is low",
+        above(0),
+        lossy.but(f"duration={int(first_request_s / DAY_S - 0.5)}d")["charges"],
+    )
+
+
 def _claims(cases: Mapping[str, Mapping[str, Case]], worst: str) -> Iterator[Claim]:
     for name, links in cases.items():
         for link in ("0% loss", worst):
             ours, ideal = links[link], links["ideal status"]
-            yield Claim(
-                name, f"Downtime that packets add, {link} (points)", at_most(1), _downtime(ours) - _downtime(ideal)
-            )
+            added = _downtime(ours) - _downtime(ideal)
+            reason = _false_alarms(ours) if link == worst else None
+            yield Claim(name, f"Downtime that packets add, {link} (points)", about(0, 0.1), added, reason)
             yield Claim(
                 name,
                 f"Driving that packets add, {link} (%)",

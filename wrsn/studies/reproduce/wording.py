@@ -36,7 +36,7 @@ def blocks(study: Document) -> Iterator[Block]:
         if chart["tabulated"]:
             yield from _chart_table(chart)
     skipped = [claim["source"] for claim in study["claims"] if claim["verdict"] == NOT_RUN]
-    more = [f"This form leaves out claims of {', '.join(dict.fromkeys(skipped))}."] if skipped else []
+    more = [f"This form leaves out some claims of {', '.join(dict.fromkeys(skipped))}."] if skipped else []
     if gaps := [*more, *study["left_out"]]:
         yield Block("paragraph", [["Not covered:"]])
         yield Block("list", [[line] for line in gaps])
@@ -45,7 +45,9 @@ def blocks(study: Document) -> Iterator[Block]:
 def tally(study: Document) -> str:
     """How many claims have each verdict."""
     counts = sorted(study["verdicts"].items(), key=lambda pair: [*_COUNTED, pair[0]].index(pair[0]))
-    return f"{len(study['claims'])} claims: " + ", ".join(f"{n} {_COUNTED.get(name, name)}" for name, n in counts)
+    return f"{len(study['claims'])} claims: " + ", ".join(
+        f"{n} {name if n == 1 else _COUNTED.get(name, name)}" for name, n in counts
+    )
 
 
 def failure_lines(study: Document) -> list[str]:
