@@ -63,6 +63,7 @@ def test_malformed_messages_are_dropped_counted_and_never_run(threads, calm, tmp
     junk += [msgpack.packb(each) for each in (None, {}, [], ["step"], [[]], ["done", 1, 2, 3, 4, 5], {0: "beat"})]
     for_physics = [seal("bye", "nobody"), seal("hello", "a/#", "", (), 0, False), seal("beat")]
     for_hosts = [seal("step", 1, 0, (1, 2)), seal("step", 1, 0, (0, ((99, 0, 0),), (), ())), seal("inspect", 1, 99)]
+    for_hosts += [seal("step", 1, 0, (0, (), ((agent, "off"),), ())) for agent in (99, 1.0)]
     (tmp_path / "trap.py").write_text(f"open({str(tmp_path / 'sprung')!r}, 'w')")
     code = f"{tmp_path / 'trap.py'}:Agent"
     commands = [{"do": "set", "agents.sensor": code}, {"do": "reboot", "target": "/a", "agent": code}, {"id": [1]}]

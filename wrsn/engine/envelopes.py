@@ -82,8 +82,9 @@ def is_step(step: tuple[Any, ...], agents: frozenset[int]) -> bool:
     try:
         time_us, gauges, signals, frames = step
         forms = type(time_us) is int and type(gauges) is type(signals) is type(frames) is tuple
-        return forms and agents.issuperset([agent for agent, _, _ in gauges])
-    except (TypeError, ValueError):
+        concerned = [agent for agent, _, _ in gauges] + [signal[0] for signal in signals]
+        return forms and all(type(agent) is int and agent in agents for agent in concerned)
+    except (TypeError, ValueError, LookupError):
         return False
 
 
