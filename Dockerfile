@@ -29,8 +29,11 @@ RUN pip wheel --no-deps --wheel-dir /dist /source \
 FROM system
 RUN python -c 'import sys, tomllib; print(*tomllib.load(sys.stdin.buffer)["project"]["dependencies"], sep="\n")' \
         </build/pyproject.toml >/build/requirements.txt \
-    && pip install --no-compile --requirement /build/requirements.txt \
-    && python -m compileall -q -j 0 -x /tests/ /opt/wrsn
+    && pip install --no-compile --requirement /build/requirements.txt
 COPY --from=wheel /dist /opt/dist
-RUN pip install --no-index /opt/dist/*.whl
+# A short run checks the installation. It also compiles the modules in use, which a read-only container cannot keep.
+RUN pip install --quiet --no-index /opt/dist/*.whl \
+    && wrsn run demo --duration 1h --set 'events=[]' --json --out /tmp/check >/dev/null \
+    && python -c 'import wrsn.dashboard.server' \
+    && find /tmp -mindepth 1 -delete
 USER 1000:1000
