@@ -189,7 +189,7 @@ def _driving(stated: Fleets) -> Iterator[Claim | Chart]:
         ours = excess(costs["weighted-sum", size], costs["adaptive", size])
         text = f"Driving, weighted-sum above adaptive, fleet of {size} (%)"
         yield Claim("Fig. 5.8", text, below(0) if size <= 3 else above(0), ours)
-    yield _by_size("fig-5-8", "Fig. 5.8: cost of driving", "Energy for each vehicle (kJ)", costs)
+    yield _by_size("fig-5-8", "Fig. 5.8: cost of driving", "Energy for each vehicle (kJ)", costs, shown=True)
 
 
 def _static(form: Form, stated: Fleets, ample: Reason) -> Iterator[Claim | Chart]:

@@ -61,7 +61,7 @@ def findings_of(study: Study, results: Results, outcomes: Mapping[Case, Sequence
         "claims": claims,
         "cross_checks": cross_checks,
         "reasons": [{"text": each.text, "test": each.test, **judged(each.expected, each.ours)} for each in numbers],
-        "charts": [chart for chart in charts if chart["series"]],
+        "charts": [chart for chart in charts if len(chart["positions"]) > 1],
         "left_out": list(study.left_out),
         "cases": list(described.values()),
     }

@@ -160,7 +160,7 @@ def _response(fields: Mapping[str, Case], seeds: int) -> Iterator[Claim | Chart]
     hours = "emergency_response_h"
     wave = Reason(
         "Our mean includes the first wave, in which sensors that started full together fall into emergency together. "
-        "The paper's figures need a field that has settled.",
+        "The paper's figure appears without that wave, and with a charge curve that slows near the top.",
         "NETWRAP's response from batteries at 50 to 100%, with the Ni-MH curve (h)",
         below(3),
         ours[500].but("battery.initial=[0.5,1]", "charging.curve=nimh").at(seeds)[hours],

@@ -18,8 +18,11 @@ from wrsn.studies.reproduce.wording import blocks
 _ESTIMATE = ("n", "mean", "sd", "low", "high")
 _POINT = ("figure", "metric", "series", "setting", "position")
 _JUDGED = ("stated", "band_low", "band_high", *_ESTIMATE, "runs", "verdict")
+_MOST_INTERVALS = 12
+"""Along one line. More would hide the lines."""
 _STYLE = """
-td.name { white-space: normal; vertical-align: top; } td.name:nth-child(n+3) { white-space: nowrap; }
+td.name { white-space: normal; vertical-align: top; } td.name:not(:nth-child(2)) { white-space: nowrap; }
+.agrees { color: #00704f; } .differs, .failed { color: #b3400a; } .probably { color: #6b5d00; }
 code { font-size: 13px; color: #47505a; } li { margin-bottom: .5rem; }
 figure { display: inline-block; vertical-align: top; width: 33rem; max-width: 100%; margin: 0 1rem 1rem 0; }
 figcaption small { display: block; color: #47505a; }
@@ -67,7 +70,11 @@ def _points(study: Document) -> Iterator[list[object]]:
 def _write_figure(folder: Path, chart: Document) -> Element:
     from wrsn.studies.figures import interval_figure, paper_style, render
 
-    panel = {name: [Estimate(**ours) for ours in row] for name, row in chart["series"].items()}
+    crowded = len(chart["positions"]) > _MOST_INTERVALS
+    panel = {
+        name: [Estimate(ours["n"], ours["mean"]) if crowded else Estimate(**ours) for ours in row]
+        for name, row in chart["series"].items()
+    }
     with paper_style():
         files = render(
             interval_figure({"": panel}, chart["positions"], setting=chart["setting"], metric=chart["metric"])
@@ -77,17 +84,26 @@ def _write_figure(folder: Path, chart: Document) -> Element:
     return tag("figure", caption, page.picture(files["svg"], chart["metric"]))
 
 
+def _claims_table(rows: Sequence[Sequence[str]]) -> Element:
+    """A verdict takes the colour of its first word."""
+    table = page.table(rows, len(rows[0]))
+    for *_, verdict in list(table.iter("tr"))[1:]:
+        verdict.set("class", f"name {''.join(verdict.itertext()).partition(' ')[0]}")
+    return table
+
+
 def _report(study: Document, figures: Sequence[Element]) -> Iterator[Element]:
     yield tag("style", _STYLE)
     for kind, rows in blocks(study):
         if kind == "table":
-            yield page.table(rows, len(rows[0]) if rows[0][-1] == "Verdict" else 1)
+            yield _claims_table(rows) if rows[0][-1] == "Verdict" else page.table(rows, 1)
         elif kind == "paragraph":
             yield tag("p", rows[0][0])
         elif kind != "heading":
             items = (tag("li", text, *(tag("div", tag("code", each)) for each in commands)) for text, *commands in rows)
             yield tag("ul", *items, class_="alert" * (kind == "alert"))
-    yield from (tag("h2", "Figures"), tag("p", "Our counterparts, with 95% intervals."), *figures)
+    legend = "Our counterparts, with 95% intervals. Courses over time show means only; figures.csv has their intervals."
+    yield from (tag("h2", "Figures"), tag("p", legend), *figures)
     yield from (tag("h2", "Method"), tag("p", RULE))
     yield tag(
         "p", f"Made by {study['release']} on the in-memory link. study.json gives every run's command and digest."
