@@ -69,19 +69,11 @@ class Forecast:
         return times_s
 
     def empty_s(self, sensors: Indices) -> Floats:
-        """When they are at zero."""
-        times_s: Floats = (self._time_s + self._life_s(self._level_j))[sensors]
+        """When they are at zero. Below the emergency level a sensor sends no backlogs, so it drains what it reports."""
+        last_j = np.minimum(self._level_j[sensors], self._emergency * self.capacity_j[sensors])
+        falling_s = (self._level_j[sensors] - last_j) / self.drain_w[sensors]
+        times_s: Floats = self._time_s[sensors] + falling_s + last_j / self._steady_w[sensors]
         return times_s
-
-    def full_life_s(self) -> Floats:
-        """How long a full battery lasts each sensor."""
-        return self._life_s(self.capacity_j)
-
-    def _life_s(self, levels_j: Floats) -> Floats:
-        """Below the emergency level a sensor sends no backlogs, so there it drains what it reports."""
-        last_j = np.minimum(levels_j, self._emergency * self.capacity_j)
-        lives_s: Floats = (levels_j - last_j) / self.drain_w + last_j / self._steady_w
-        return lives_s
 
     def _learn(self, reading: Reading, mean_w: float) -> None:
         sensor, before = reading.sensor, self._readings.get(reading.sensor)

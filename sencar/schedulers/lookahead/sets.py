@@ -12,12 +12,13 @@ from sencar.schedulers.tours import Floats
 from wrsn.fleet.interface import HOME, Route, Situation, Stop, Vehicle
 from wrsn.fleet.network import Network
 
-_DEPTH = 0.15
+_DEPTH = 0.6
 """Filling an empty sensor is worth a loss of this many of its batteries, and a half-empty one a quarter of that."""
-_RESCUE = 2.2
-"""It is worth this many more if the sensor is about to run out and would then last well beyond the horizon."""
-_HORIZON = 45.0
-"""A sensor's risk falls by a factor of e with each such span that it has left, in full charges."""
+_RISKS = ((2.2, 45.0), (10.0, 3.0))
+"""What a sensor that is about to run out adds to that, and the time left, in full charges, over which it fades by e.
+
+The slow term gets sensors served while it is still cheap. The fast one saves relays, whose load would pass to others.
+"""
 _DRIVING = 3.0
 """What a joule of driving counts, since a drive to a far stop is mostly followed by one back."""
 _HASTE = 20.0
@@ -89,8 +90,8 @@ class Sets:
         return (used > LEAST_RISE) & (used * (1 + haste * haste) >= (1 - self._reserve) * math.exp(-load))
 
     def _worth_j(self, used: Floats, left_s: Floats) -> Floats:
-        """How much loss it is worth to fill each sensor: for its depth, and for the risk of running out that ends."""
-        horizon_s = _HORIZON * self._network.curve.full_s
-        risk = np.exp(-np.maximum(left_s, 0.0) / horizon_s) - np.exp(-self._forecast.full_life_s() / horizon_s)
-        worth_j: Floats = self._clients.capacity_j * (_DEPTH * used * used + _RESCUE * risk)
+        """How much loss it is worth to fill each sensor, for its depth and for its risk of running out."""
+        left = np.maximum(left_s, 0.0) / self._network.curve.full_s
+        risk = sum(weight * np.exp(-left / span) for weight, span in _RISKS)
+        worth_j: Floats = self._clients.capacity_j * used * used * (_DEPTH + risk)
         return worth_j
