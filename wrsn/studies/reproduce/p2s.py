@@ -18,7 +18,7 @@ def study(form: Form) -> Study:
     base = Case("p2s-80", (f"duration={days}d",), seeds)
     plain = {name: base.but(f"fleet.scheduler={name}") for name in _NAMES}
     cases = {name: case.with_trace() for name, case in plain.items()}
-    year = Case("p2s-80", ("protocol.status=ideal",), form.count(0, 30, 30))
+    year = Case("p2s-80", ("protocol.status=ideal",), form.count(0, 4, 30))
     years = {name: year.but(f"fleet.scheduler={name}") for name in _RIVALS}
     reasons = _no_lead(cases)
     return Study(
@@ -40,15 +40,20 @@ def study(form: Form) -> Study:
             "names for Fig. 10, and 40 to 160 sensors, with 80 as the dense field.",
             "Fig. 8 is checked once the rate is stable, not month by month.",
         ],
-        cross_checks=[*_cross_checks(years)],
+        cross_checks=[*_cross_checks(form, years)],
     )
 
 
-def _cross_checks(years: Mapping[str, Case]) -> Iterator[Claim]:
+def _cross_checks(form: Form, years: Mapping[str, Case]) -> Iterator[Claim]:
+    """The model's figures are means of 30 years. The medium form has that many seeds only for the first weeks."""
     for name, survivors, metres in (("edf", 46.0, 556), ("njnp", 49.5, 357)):
         case = years[name]
         yield Claim("Fig. 7", f"Survivors, {_NAMES[name]}", about(survivors, 3), case["survivors"])
         yield Claim("Table III", f"Metres a charge, {_NAMES[name]}", about(metres), case["distance_per_charge_m"])
+        if form.name == "medium":
+            weeks = case.but("duration=20d").at(form.count(0, 30, 0))["survivors"]
+            yield Claim("Fig. 7", f"Survivors on day 20, {_NAMES[name]}", about(survivors, 3), weeks)
+            yield Claim("Fig. 7", f"Deaths after day 20, {_NAMES[name]}", hardly_any(), weeks - case["survivors"])
 
 
 def _no_lead(cases: Mapping[str, Case]) -> dict[str, Reason]:

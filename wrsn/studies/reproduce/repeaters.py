@@ -132,8 +132,8 @@ def _failures(form: Form, fleets: Fleets, days: int, load: Reason) -> Iterator[C
     plan = multi[0].calculate(planned_fleet)
     scale = plan["repeaters.reach_m"] / 3.05
     reach = Reason(
-        "Eq. 8 falls with the square of the charging range, which the paper does not give. We take the longest in each "
-        "layout.",
+        "Eq. 8 falls with the square of the charging range, which the paper does not give. Worked backwards, its "
+        "figure needs 3.05 m. We take the longest in each layout, which is more.",
         "Eq. 8 at a range of 3.05 m",
         about(1.06),
         plan["repeaters.mean_vehicles"] * scale * scale,
