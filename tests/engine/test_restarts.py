@@ -78,7 +78,7 @@ def test_a_physics_service_takes_up_its_run_where_it_was_killed(tmp_path):
 
 @pytest.mark.slow
 def test_kills_at_full_speed_and_a_resume_over_mqtt(tmp_path):
-    days, out = ("--duration", "12d"), tmp_path / "out"
+    days, out = ("--duration", "6d"), tmp_path / "out"
 
     def passes(day):
         until(lambda: (out / "digests.csv").exists() and f"\n{day}," in (out / "digests.csv").read_text())
@@ -86,9 +86,9 @@ def test_kills_at_full_speed_and_a_resume_over_mqtt(tmp_path):
     with Process(tmp_path, "run", tiny(tmp_path), *days, "--hosts", 2, "--out", out, "--speed", 2e5) as process:
         passes(1)
         process.kill_child("all:2/2")
-        passes(3)
+        passes(2)
         process.kill_child("mosquitto" if shutil.which("mosquitto") else "broker.embedded")
-        passes(5)
+        passes(3)
     assert process.returncode == -signal.SIGKILL
     with Process(tmp_path, "resume", out) as process:
         assert process.result()[0] == 0

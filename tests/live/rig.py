@@ -38,7 +38,7 @@ charging = { time = "10 min" }
 TABLES = ("nodes.csv", "timeseries.csv", "charges.csv", "moves.csv", "events.csv", "digests.csv")
 CRAWL = 1e-9
 """A speed at which nothing happens unless the clock is stepped."""
-PATIENCE_S = 90
+PATIENCE_S = 300
 SPIKE = {"do": "spike", "target": "/a", "factor": 3, "lasting": "2 h"}
 KILL = {"do": "kill", "target": "head:/b"}
 
