@@ -104,7 +104,7 @@ def answer_view(reply: Reply) -> RenderableType:
             rows.append(fact(key, value, 8))
     if readings == []:
         rows.append(("readings", "none"))
-    return Group(asked, facts(rows), *(["", _readings(readings)] if readings else []))
+    return Group(asked, facts(rows), "", _readings(readings)) if readings else Group(asked, facts(rows))
 
 
 def _readings(readings: list[Reply]) -> Table:

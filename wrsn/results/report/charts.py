@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from wrsn.results.report.markup import Content, picture, polyline, table, tag
 from wrsn.results.report.reading import Event
 
-COLOURS = BLUE, ORANGE, GREEN, RED, PINK, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
+COLOURS = BLUE, ORANGE, GREEN, RED, _, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
 """Okabe and Ito's palette, which colour-blind readers can tell apart."""
 
 _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 540, 220, 56, 522, 10, 196
