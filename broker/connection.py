@@ -1,5 +1,10 @@
-"""A blocking MQTT connection for the step loop: paho on a bare socket, without a thread in between."""
+"""A blocking MQTT connection for the step loop, without a thread in between.
 
+paho connects, logs in and subscribes. The messages are then framed here, since paho's handling of them took a
+quarter of a step's time.
+"""
+
+import os
 import select
 import socket
 import ssl
@@ -12,12 +17,16 @@ from typing import Any
 from paho.mqtt import client as mqtt
 from paho.mqtt.enums import CallbackAPIVersion
 
+from broker.stream import DISCONNECT, PING, Reader, publish_packet
 from broker.url import BrokerError, BrokerUrl
 
 _RECONNECT_S = 0.2
 _HANDSHAKE_S = 10.0
 _KEEPALIVE_S = 10
 """A connection that has died without a word is given up after twice this. It also bounds a TLS handshake."""
+_EAGER_S = 0.003 if hasattr(os, "sched_yield") else 0.0
+_READ_BYTES = 1 << 16
+_NOT_YET = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 
 
 class Connection:
@@ -30,12 +39,17 @@ class Connection:
         """Connected and subscribed."""
         self.problem = "no answer"
         """Why it is not ready."""
+        self.eager = False
+        """Whether it polls for a moment after it has published. A core that went to sleep is slow to get going."""
         self._refused = False
-        self._tried_s = self._kept_s = 0.0
+        self._socket: Any = None
+        self._reader, self._outbox = Reader(), bytearray()
+        self._tried_s = self._pinged_s = self._poll_until_s = 0.0
+        self._heard = True
+        """Whether anything has come since the last ping."""
         client = self._client = mqtt.Client(CallbackAPIVersion.VERSION2)
         client.on_connect, client.on_message = self._on_connect, self._on_message
         client.on_subscribe = self._on_subscribe
-        client.on_disconnect = lambda *_: setattr(self, "ready", False)
         if url.user is not None:
             client.username_pw_set(url.user, url.password)
         if url.tls:
@@ -53,7 +67,10 @@ class Connection:
     def publish(self, topic: str, payload: bytes | str) -> None:
         """Send a message, or drop it if there is no connection."""
         if self.ready:
-            self._client.publish(topic, payload)
+            self._outbox += publish_packet(topic, payload.encode() if isinstance(payload, str) else payload)
+            self._write()
+            if self.eager:
+                self._poll_until_s = time.monotonic() + _EAGER_S
 
     def receive(self, timeout_s: float) -> tuple[str, bytes] | None:
         """The next message as (topic, payload). None if none came, possibly before the time is up."""
@@ -64,49 +81,93 @@ class Connection:
     def close(self) -> None:
         """Send what is queued, and disconnect."""
         deadline_s = time.monotonic() + 1.0
-        self._client.disconnect()
-        while self._client.socket() is not None and self._client.want_write() and time.monotonic() < deadline_s:
+        self._outbox += DISCONNECT
+        while self.ready and self._outbox and time.monotonic() < deadline_s:
             self._pump(0.05)
-        if (sock := self._client.socket()) is not None:
-            sock.close()
+        self._hang_up()
 
     def _pump(self, timeout_s: float) -> None:
-        client, now_s = self._client, time.monotonic()
-        sock = client.socket()
-        if sock is None or (not self.ready and now_s > self._tried_s + _HANDSHAKE_S):
-            self._reconnect(now_s, timeout_s)
+        if not self.ready:
+            self._shake_hands(timeout_s)
             return
-        if now_s > self._kept_s + 1.0:
-            self._kept_s = now_s
-            client.loop_misc()
-            if client.socket() is None:  # a ping that cannot be sent closes it, yet counts as a success
+        while timeout_s and time.monotonic() < self._poll_until_s and not any(self._wait(bool(self._outbox), 0.0)):
+            os.sched_yield()
+        readable, writable = self._wait(bool(self._outbox), timeout_s)
+        if readable:
+            self._read()
+        if writable and self.ready:
+            self._write()
+        if self.ready and (now_s := time.monotonic()) > self._pinged_s + _KEEPALIVE_S:
+            if not self._heard:
+                self._hang_up()
                 return
+            self._pinged_s, self._heard = now_s, False
+            self._outbox += PING
+            self._write()
+
+    def _wait(self, to_write: bool, timeout_s: float) -> tuple[bool, bool]:
+        """Whether the socket can be read, and written."""
+        sock = self._socket
         # TLS may hold decrypted bytes that select cannot see.
         buffered = isinstance(sock, ssl.SSLSocket) and sock.pending()
-        readable, writable, _ = select.select(
-            [sock], [sock] if client.want_write() else [], [], 0 if buffered else timeout_s
-        )
-        if readable or buffered:
+        readable, writable, _ = select.select([sock], [sock] if to_write else [], [], 0 if buffered else timeout_s)
+        return bool(readable or buffered), bool(writable)
+
+    def _read(self) -> None:
+        try:
+            received = self._socket.recv(_READ_BYTES)
+            self._inbox.extend(self._reader.feed(received))
+        except _NOT_YET:
+            return
+        except (OSError, ValueError):
+            received = b""
+        self._heard = True
+        if not received:
+            self._hang_up()
+
+    def _write(self) -> None:
+        try:
+            del self._outbox[: self._socket.send(self._outbox)]
+        except _NOT_YET:
+            pass
+        except OSError:
+            self._hang_up()
+
+    def _hang_up(self) -> None:
+        self.ready = False
+        if self._socket is not None:
+            self._socket.close()
+            self._socket = None
+
+    def _shake_hands(self, timeout_s: float) -> None:
+        """paho reads one packet at a time, so the stream is ours from the end of the one that makes us ready."""
+        client, now_s = self._client, time.monotonic()
+        if self._socket is None or client.socket() is None or now_s > self._tried_s + _HANDSHAKE_S:
+            self._reconnect(now_s, timeout_s)
+            return
+        readable, writable = self._wait(client.want_write(), timeout_s)
+        if readable:
             client.loop_read()
         if writable and client.socket() is not None:
             client.loop_write()
 
     def _reconnect(self, now_s: float, timeout_s: float) -> None:
-        self.ready = False
+        self._hang_up()
         if now_s < self._tried_s + _RECONNECT_S:
             time.sleep(min(timeout_s, _RECONNECT_S))
             return
-        self._tried_s = now_s
+        self._tried_s = self._pinged_s = now_s
+        self._reader, self._outbox, self._heard = Reader(), bytearray(), True
         try:
             self._client.reconnect()
         except (OSError, UnicodeError) as error:
             self.problem = str(getattr(error, "strerror", None) or error)
             self._refused = isinstance(error, ssl.SSLCertVerificationError)
             return
-        sock = self._client.socket()
-        if isinstance(sock, socket.socket):
+        self._socket = self._client.socket()
+        if self._socket is not None:
             with suppress(OSError):
-                sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def _on_connect(self, client: mqtt.Client, data: Any, flags: Any, reason: Any, properties: Any) -> None:
         self._refused = reason.is_failure

@@ -44,6 +44,7 @@ class HostService:
             ExitStack() as stack,
         ):
             connection.wait_until_ready(patience_s)
+            connection.eager = len(self._agents) == len(self._field.names)
             stack.callback(lambda: self._running.close())
             stack.callback(stop.set)
             threading.Thread(target=self._beat, args=(stop,), name="heartbeat", daemon=True).start()

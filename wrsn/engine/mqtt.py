@@ -66,6 +66,7 @@ class MqttLink:
                 raise RunError(f"waited {self._patience_s:g} s in vain for {self._absent(self.waiting_for)}{other}")
             self.listen(_TICK_S)
         self.waiting_for, self._epoch = None, secrets.randbits(62)
+        self.connection.eager = len(self.hosts) == 1  # several would poll on the cores that the others need
         self._numbers, self._wakes = dict.fromkeys(self.hosts, 0), {}
         return self
 
