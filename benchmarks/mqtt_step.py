@@ -4,6 +4,7 @@ import argparse
 import multiprocessing
 import socket
 import time
+from statistics import median
 
 from paho.mqtt import client as mqtt
 
@@ -46,7 +47,8 @@ def bare_round_trip_s(url):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scenario", default="netwrap-500")
-    parser.add_argument("--duration", default="10d")
+    parser.add_argument("--duration", default="6d")
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--hosts", type=int, nargs="+", default=[1, 2, 3])
     given = parser.parse_args()
 
@@ -56,10 +58,18 @@ if __name__ == "__main__":
         return (long["wall_seconds"] - short["wall_seconds"]) / (long["steps"] - short["steps"]), long["digest"]
 
     with local_broker() as (url, broker):
-        bare_s = bare_round_trip_s(url)
-        memory_s, digest = measure(link="memory")
+        # Rounds take turns, since a round trip's time varies twofold with where the system puts the processes.
+        bare, memory, brokered = [], [], {hosts: [] for hosts in given.hosts}
+        for _ in range(given.rounds):
+            step_s, digest = measure(link="memory")
+            memory.append(step_s)
+            for hosts, steps in brokered.items():
+                bare.append(bare_round_trip_s(url))
+                step_s, its_digest = measure(broker=str(url), hosts=hosts)
+                assert its_digest == digest
+                steps.append(step_s)
+        bare_s, memory_s = median(bare), median(memory)
         print(f"bare round trip over {broker.name} {bare_s * 1e3:.3f} ms; a step in memory {memory_s * 1e3:.3f} ms")
-        for hosts in given.hosts:
-            step_s, its_digest = measure(broker=str(url), hosts=hosts)
-            assert its_digest == digest
+        for hosts, steps in brokered.items():
+            step_s = median(steps)
             print(f"{hosts} host(s): {step_s * 1e3:.3f} ms, {(step_s - memory_s) / bare_s:.2f} round trips extra")

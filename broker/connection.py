@@ -25,6 +25,7 @@ _HANDSHAKE_S = 10.0
 _KEEPALIVE_S = 10
 """A connection that has died without a word is given up after twice this. It also bounds a TLS handshake."""
 _EAGER_S = 0.003 if hasattr(os, "sched_yield") else 0.0
+_CROWDED_S, _REST_S = 0.001, 0.1
 _READ_BYTES = 1 << 16
 _NOT_YET = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 
@@ -44,7 +45,7 @@ class Connection:
         self._refused = False
         self._socket: Any = None
         self._reader, self._outbox = Reader(), bytearray()
-        self._tried_s = self._pinged_s = self._poll_until_s = 0.0
+        self._tried_s = self._pinged_s = self._poll_until_s = self._rest_until_s = 0.0
         self._heard = True
         """Whether anything has come since the last ping."""
         client = self._client = mqtt.Client(CallbackAPIVersion.VERSION2)
@@ -90,8 +91,8 @@ class Connection:
         if not self.ready:
             self._shake_hands(timeout_s)
             return
-        while timeout_s and time.monotonic() < self._poll_until_s and not any(self._wait(bool(self._outbox), 0.0)):
-            os.sched_yield()
+        if timeout_s:
+            self._poll()
         readable, writable = self._wait(bool(self._outbox), timeout_s)
         if readable:
             self._read()
@@ -104,6 +105,15 @@ class Connection:
             self._pinged_s, self._heard = now_s, False
             self._outbox += PING
             self._write()
+
+    def _poll(self) -> None:
+        """Where other programs want the core, each turn would cost their whole time slice, so polling takes a rest."""
+        now_s = time.monotonic()
+        while self._rest_until_s < now_s < self._poll_until_s and not any(self._wait(bool(self._outbox), 0.0)):
+            os.sched_yield()
+            before_s, now_s = now_s, time.monotonic()
+            if now_s > before_s + _CROWDED_S:
+                self._rest_until_s = now_s + _REST_S
 
     def _wait(self, to_write: bool, timeout_s: float) -> tuple[bool, bool]:
         """Whether the socket can be read, and written."""

@@ -45,3 +45,17 @@ def test_messages_larger_than_the_socket_takes_arrive_whole_and_in_order():
         while len(received) < len(messages) and time.monotonic() < deadline_s:
             received += filter(None, [connection.receive(0.1)])
         assert received == messages
+
+
+def test_polling_takes_a_rest_once_another_program_has_had_the_core(monkeypatch):
+    turns = []
+    monkeypatch.setattr("broker.connection._EAGER_S", 60)
+    monkeypatch.setattr("broker.connection._REST_S", 60)
+    monkeypatch.setattr("os.sched_yield", lambda: turns.append(time.sleep(0.01)))
+    with local_broker() as (url, _), closing(Connection(url)) as connection:
+        connection.wait_until_ready(30)
+        connection.eager = True
+        for _ in range(3):
+            connection.publish("unheard", "")
+            assert connection.receive(0.01) is None
+    assert len(turns) == 1
