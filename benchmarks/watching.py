@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from statistics import median
 from urllib.request import urlopen
 
 from playwright.sync_api import sync_playwright
@@ -49,12 +50,13 @@ def measure(options, watch=None):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scenario", default="netwrap-800")
-    parser.add_argument("--duration", default="15d")
+    parser.add_argument("--duration", default="30d")
+    parser.add_argument("--rounds", type=int, default=3)
     given = parser.parse_args()
     options = [given.scenario, "--duration", given.duration]
-    alone = measure(options)
-    print(f"without the dashboard: {alone['wall_seconds']:.1f} s")
-    for name, watch in (("a watcher that only fetches", fetch), ("Chromium on the same cores", browse)):
-        watched = measure(options, watch)
-        assert watched["digest"] == alone["digest"]
-        print(f"{name}: {watched['wall_seconds']:.1f} s, {watched['wall_seconds'] / alone['wall_seconds']:.2f} times")
+    watchers = {"no dashboard": None, "a watcher that only fetches": fetch, "Chromium on the same cores": browse}
+    rounds = [[measure(options, watch) for watch in watchers.values()] for _ in range(given.rounds)]
+    assert len({run["digest"] for runs in rounds for run in runs}) == 1
+    walls_s = [median(run["wall_seconds"] for run in runs) for runs in zip(*rounds, strict=True)]
+    for name, wall_s in zip(watchers, walls_s, strict=True):
+        print(f"{name}: {wall_s:.1f} s, {wall_s / walls_s[0]:.2f} times")

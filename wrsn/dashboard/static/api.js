@@ -4,8 +4,9 @@ import { $ } from "./dom.js";
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-/** Calls `onChange` with the parts that changed. It asks for more only once they are painted, so nothing piles up. */
-export async function follow(onChange) {
+/** Calls `onChange` with the parts that changed. It asks for more only once they are painted, so nothing piles up,
+ * and no sooner than `pauseMs()`. */
+export async function follow(onChange, pauseMs) {
   for (let cursor = ""; ; ) {
     let changes;
     try {
@@ -19,7 +20,7 @@ export async function follow(onChange) {
     } catch (error) {
       reportError(error); // one frame that cannot be drawn must not end the stream
     }
-    await sleep(cursor ? 50 : 1000);
+    await sleep(cursor ? pauseMs() : 1000);
     await new Promise(requestAnimationFrame);
   }
 }

@@ -19,6 +19,10 @@ const run = {
   get live() {
     return Boolean(this.status) && !this.status.ended && !this.lost && !this.problem;
   },
+  /** It runs as fast as it can: hours pass between states, and what the page spends is taken from the run. */
+  get racing() {
+    return this.status?.speed === "max" && this.status.state === "running";
+  },
 };
 
 const map = new FieldMap(run, (name) => inspector.open(name));
@@ -31,7 +35,7 @@ startControls(run);
 $("fleet").onpointerdown = ({ target }) => target.closest("tr") && inspector.open(target.closest("tr").dataset.agent);
 new ResizeObserver(() => showCharts(run)).observe($("energy-chart"));
 
-follow((changes) => {
+function show(changes) {
   Object.assign(run, changes);
   if (changes.field === null) inspector.close();
   showHeader(run);
@@ -40,4 +44,6 @@ follow((changes) => {
   if ("history" in changes) showCharts(run);
   if ("state" in changes || "field" in changes) showFleet(run);
   if ("events" in changes) showEvents(run);
-});
+}
+
+follow(show, () => (run.racing ? 500 : 50));

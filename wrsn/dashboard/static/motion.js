@@ -31,15 +31,20 @@ export class Motion {
     if (!this.run.ready) return false;
     const now = performance.now();
     const spreading = $("show-packets").checked && this.packets(pen, now);
-    return this.vehicles(pen, Math.min(1, (now - this.movedAt) / GLIDE_MS)) || spreading;
+    return this.vehicles(pen, this.share(now - this.movedAt, GLIDE_MS)) || spreading;
+  }
+
+  /** How far an animation has come. There is none while the run races. */
+  share(passedMs, lengthMs) {
+    return this.run.racing ? 1 : Math.min(1, passedMs / lengthMs);
   }
 
   packets(pen, now) {
     const latest = this.run.state.packets;
-    if (now > this.spreadAt + SPREAD_MS && latest.at(-1)?.[0] !== this.exchange.at(-1)?.[0]) {
+    if (this.share(now - this.spreadAt, SPREAD_MS) === 1 && latest.at(-1)?.[0] !== this.exchange.at(-1)?.[0]) {
       Object.assign(this, { exchange: latest, spreadAt: now });
     }
-    const share = Math.min(1, (now - this.spreadAt) / SPREAD_MS);
+    const share = this.share(now - this.spreadAt, SPREAD_MS);
     const at = (agent) => this.view.at(placeOf(this.run, agent));
     const links = { Interest: new Map(), Data: new Map() };
     const receptions = this.exchange.reduce((sum, frame) => sum + frame[2].length, 0);
