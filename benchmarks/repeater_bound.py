@@ -7,6 +7,7 @@ up to the charging power. Driving and deadlines are left out, so no schedule doe
 import argparse
 import csv
 import tempfile
+from pathlib import Path
 
 import numpy as np
 from scipy import sparse
@@ -20,7 +21,7 @@ from wrsn.studies.metrics import metrics_of
 
 
 def least_j(network, batteries, duration_s):
-    """The variables are the batteries that flow to each member of each set, then the full charges' time at each anchor."""
+    """The variables are the flow to each member of each set, then the time at each anchor, all in full charges."""
     count = len(batteries)
     pairs = [(anchor, *member) for anchor in range(count) for member in network.charging_set(anchor).items()]
     anchors, members, efficiency = map(np.array, zip(*pairs, strict=True))
@@ -43,7 +44,7 @@ if __name__ == "__main__":
         scenario = load_scenario("repeaters-500", {"protocol.status": "ideal"}, seed=seed)
         with tempfile.TemporaryDirectory() as folder:
             result = wrsn.run(scenario, link="memory", out=folder)
-            with open(f"{folder}/nodes.csv", encoding="utf-8") as file:
+            with Path(folder, "nodes.csv").open(encoding="utf-8") as file:
                 batteries = [float(row["delivered_j"]) / float(row["capacity_j"]) for row in csv.DictReader(file)]
         spent_j = metrics_of(result.summary)["vehicle_energy_j"]
         bound_j = least_j(Network.of(scenario, build_field(scenario)), batteries, scenario.duration_s)

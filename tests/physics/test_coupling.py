@@ -173,12 +173,8 @@ def test_no_stop_delivers_more_than_the_vehicle_spends_and_the_ledgers_balance(s
 
 @pytest.mark.slow
 def test_one_multi_hop_vehicle_leaves_far_fewer_dead_than_one_single_node_vehicle():
-    # A fifth of repeaters-500 at the same density, with a vehicle that is five times slower to charge.
-    small = {"field.nodes": 100, "field.radius": 11.2, "traffic.sensing_range": 2.24, "charging.time": "390 min"}
-    small |= {"protocol.status": "ideal", "fleet.tour_limit": "75 h"}
     single, multi_hop = (
-        wrsn.run("repeaters-500", settings=small | {"charging.mode": mode}, duration="90 d", link="memory", out=None)
+        wrsn.run("repeaters-500", settings={"charging.mode": mode}, duration="40 d", link="memory").summary
         for mode in ("single", "multi-hop")
     )
-    print(single.summary["nonfunctional_share"], multi_hop.summary["nonfunctional_share"])
-    assert single.summary["nonfunctional_share"] > max(0.2, 3 * multi_hop.summary["nonfunctional_share"])
+    assert single["nonfunctional_share"] > max(0.2, 3 * multi_hop["nonfunctional_share"])
