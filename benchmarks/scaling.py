@@ -22,7 +22,8 @@ def _measure(scenario, settings, duration):
         return queries
 
     Planner._plan = timed
-    wrsn.run("demo", duration=60, link="memory")  # imports are no part of the measure
+    with tempfile.TemporaryDirectory() as folder:
+        wrsn.run("demo", duration=60, link="memory", out=folder)  # imports are no part of the measure
     with tempfile.TemporaryDirectory() as folder:
         start_s = time.process_time()
         summary = wrsn.run(scenario, settings=settings, duration=duration, link="memory", out=folder).summary
