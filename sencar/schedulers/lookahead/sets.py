@@ -14,13 +14,13 @@ from wrsn.fleet.network import Network
 
 _DEPTH = 0.6
 """Filling an empty sensor is worth a loss of this many of its batteries, and a half-empty one a quarter of that."""
-_RISKS = ((2.2, 45.0), (10.0, 3.0))
+_RISKS = ((1.2, 60.0), (2.0, 3.0))
 """What a sensor that is about to run out adds to that, and the time left, in full charges, over which it fades by e.
 
 The slow term gets sensors served while it is still cheap. The fast one saves relays, whose load would pass to others.
 """
-_DRIVING = 3.0
-"""What a joule of driving counts, since a drive to a far stop is mostly followed by one back."""
+_DRIVING = 15.0
+"""What a joule of driving counts, since a drive to a far stop leaves the near ones to be come back for."""
 _HASTE = 20.0
 """A sensor with this many full charges' time left counts as twice as deep as it is, when a stop is considered."""
 
