@@ -11,6 +11,7 @@ from wrsn.cli.sweep import WorkersOption
 from wrsn.cli.terminal import printable
 from wrsn.errors import InputError
 from wrsn.models.clock_time import format_time
+from wrsn.models.words import counted
 
 if TYPE_CHECKING:
     from wrsn.scenario.schema import Scenario
@@ -103,8 +104,8 @@ def _print_result(result: dict[str, Any]) -> None:
         when = format_time(each["time_s"])
         out.print(printable(f"seed {each['seed']}, at {when}, {each['invariant']}: {each['text']}"))
         if each["file"]:
-            out.print(printable(f"  shrunk to {each['faults']} fault(s): {each['file']}"))
-    out.print(f"{len(failures)} of {result['schedules']} schedule(s) broke an invariant.", style="bold")
+            out.print(printable(f"  shrunk to {counted(each['faults'], 'fault')}: {each['file']}"))
+    out.print(f"{len(failures)} of {counted(result['schedules'], 'schedule')} broke an invariant.", style="bold")
     out.print(
         f"Checked {checked['frames']:,} frames under {checked['faults']:,} faults, and after them the heads of "
         f"{checked['areas']:,} areas and {checked['emergencies']:,} emergencies."

@@ -13,7 +13,7 @@ import typer
 from wrsn.cli import plan_coils
 from wrsn.cli.common import JsonOption, ScenarioArgument, SeedOption, SetOption, err, out, print_json
 from wrsn.errors import InputError
-from wrsn.planning.words import counted, joules, span, watts
+from wrsn.models.words import counted, joules, span, watts
 
 if TYPE_CHECKING:
     from wrsn.planning.deploy import Deployment

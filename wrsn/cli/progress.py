@@ -10,6 +10,7 @@ from wrsn.cli.common import err
 from wrsn.cli.terminal import printable
 from wrsn.engine.session import Session
 from wrsn.models.clock_time import format_time
+from wrsn.models.words import counted
 from wrsn.physics.record import Event
 from wrsn.physics.world import World
 
@@ -49,7 +50,7 @@ class Display:
         self._bar.update(self._task, total=scenario.duration_s)
         session.on_pass.append(lambda world: _tell_of_replay("A host lost its state", session))
         if not self._quiet:
-            sizes = f"{len(session.field.sensors)} sensors, {len(session.field.vehicles)} vehicle(s)"
+            sizes = f"{len(session.field.sensors)} sensors, {counted(len(session.field.vehicles), 'vehicle')}"
             err.print(f"Running {scenario.name} ({sizes}, seed {scenario.seed}) {where}")
             self._listen(session, session.world)
             session.on_pass.append(lambda world: self._listen(session, world))

@@ -9,6 +9,7 @@ from rich.text import Text
 
 from wrsn.cli.terminal import printable
 from wrsn.models.clock_time import format_time
+from wrsn.models.words import counted
 
 Reply = dict[str, Any]
 
@@ -72,7 +73,7 @@ def status_view(status: Reply) -> RenderableType:
         rows += [
             ("scenario", f"{status['scenario']}, seed {status['seed']}, scheduler {status['scheduler']}"),
             ("sensors", f"{status['nodes']}: {needs}"),
-            ("fleet", f"{status['vehicles']} vehicle(s), {status['charges']:,} charges"),
+            ("fleet", f"{counted(status['vehicles'], 'vehicle')}, {status['charges']:,} charges"),
             ("faults", some(status["faults"])),
             ("packets", f"{status['frames']:,} frames in {status['steps']:,} steps"),
         ]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wrsn.cli.common import JsonOption, ScenarioArgument, SeedOption, SetOption, out, print_json
+from wrsn.models.words import counted
 
 if TYPE_CHECKING:
     from wrsn.scenario.field import Field
@@ -98,7 +99,7 @@ def _description(scenario: "Scenario", field: "Field", view: "Outlook") -> Itera
     shape = f"a circle of radius {radius_m:g} m" if radius_m else f"{east - west:.6g} x {north - south:.6g} m"
     yield "Scenario", f"{scenario.name}, seed {scenario.seed}, {_time(scenario.duration_s)}"
     yield "Field", f"{count} sensors in {shape}; base station at {field.base[0]:.8g}, {field.base[1]:.8g}"
-    yield "Areas", f"{field.hierarchy.levels} level(s); {len(set(field.areas))} bottom subareas hold sensors"
+    yield "Areas", f"{counted(field.hierarchy.levels, 'level')}; {len(set(field.areas))} bottom subareas hold sensors"
     if scenario.protocol.status == "netwrap" or scenario.traffic.rate_per_s:
         joined = f"{len(view.cut_off)} cut off" if view.cut_off else "all connected"
         yield "Radio", f"range {field.range_m:g} m; {view.mean_neighbours:.1f} neighbours on average; {joined}"
@@ -110,7 +111,8 @@ def _description(scenario: "Scenario", field: "Field", view: "Outlook") -> Itera
         hybrid = " if no vehicle gathered data" * (scenario.traffic.gathering == "hybrid")
         yield "Drain", f"{math.fsum(view.drain_w):.3g} W in all{hybrid}, before control frames"
         yield "", f"left alone, {field.names[first]} runs out first, after {_time(lifetime_s)}"
-    yield "Fleet", f"{fleet.vehicles} vehicle(s); scheduler {fleet.scheduler}; status {scenario.protocol.status}"
+    vehicles = counted(fleet.vehicles, "vehicle")
+    yield "Fleet", f"{vehicles}; scheduler {fleet.scheduler}; status {scenario.protocol.status}"
     if fleet.vehicles and is_plain_charging(scenario):
         yield "", f"replacing the drain takes {view.busy_vehicles / fleet.vehicles:.0%} of their time, before driving"
 

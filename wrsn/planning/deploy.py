@@ -9,11 +9,11 @@ from pathlib import Path
 from wrsn.errors import InputError
 from wrsn.models.data_tree import BASE
 from wrsn.models.radio_energy import power_level_m
+from wrsn.models.words import listed
 from wrsn.planning.idb import idb
 from wrsn.planning.local_search import improve
 from wrsn.planning.posts import Plan, Posts
 from wrsn.planning.rfh import rfh
-from wrsn.planning.words import listed
 from wrsn.scenario.dump import dump_scenario
 from wrsn.scenario.field import Field, build_field
 from wrsn.scenario.load import load_scenario

@@ -8,8 +8,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from wrsn.models.words import joules
 from wrsn.planning.posts import relayed_by
-from wrsn.planning.words import joules
 
 if TYPE_CHECKING:
     from wrsn.planning.deploy import Deployment

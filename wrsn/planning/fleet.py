@@ -6,10 +6,10 @@ from pathlib import Path
 
 from wrsn.errors import InputError
 from wrsn.fleet.network import Network
+from wrsn.models.words import counted, listed, span
 from wrsn.planning.balance import Balance, balance, drains_w
 from wrsn.planning.estimates import Estimate, Estimator
 from wrsn.planning.verify import Verification, verify_fleet
-from wrsn.planning.words import counted, listed, span
 from wrsn.scenario.field import build_field
 from wrsn.scenario.load import load_scenario
 from wrsn.scenario.outlook import outlook

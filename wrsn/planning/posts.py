@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import dijkstra
 from wrsn.errors import InputError
 from wrsn.models import radio_energy
 from wrsn.models.data_tree import BASE, Router
-from wrsn.planning.words import listed
+from wrsn.models.words import listed
 from wrsn.scenario.field import Field
 from wrsn.scenario.schema import Scenario
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from wrsn.errors import InputError
 from wrsn.models.areas import QUARTERS, Area, area_name
+from wrsn.models.words import counted
 from wrsn.scenario.field import Field
 from wrsn.scenario.schema import Fault
 from wrsn.scenario.text import did_you_mean, shown
@@ -47,7 +48,7 @@ def resolve(field: Field, text: str, role_holder: Callable[[Area], int | None] |
     if text.count(",") == 2:
         return _circle(field, text)
     if text.startswith("sencar/"):
-        raise _unknown(text, f"the fleet has {len(field.vehicles)} vehicle(s), numbered from 1")
+        raise _unknown(text, f"the fleet has {counted(len(field.vehicles), 'vehicle')}, numbered from 1")
     known = ["base", "sencar", *field.names[len(field.sites) :], *(site.id for site in field.sites[:1000])]
     forms = "base, sencar, sencar/1, a sensor's name or id, an area such as /a, head:/a, proxy:/a or x,y,radius"
     raise _unknown(text, f"use {forms}{did_you_mean(text, known)}")
@@ -79,7 +80,7 @@ def _area(field: Field, name: str, text: str) -> Area:
     if not name.startswith("/") or any(letter not in QUARTERS for letter in area):
         raise _unknown(text, "an area is a path of the letters a to d, such as /a")
     if len(area) > levels:
-        raise _unknown(text, f"this field's areas go {levels} level(s) deep (field.levels)")
+        raise _unknown(text, f"this field's areas go {counted(levels, 'level')} deep (field.levels)")
     return tuple(area)
 
 

@@ -1,4 +1,4 @@
-"""Quantities as the planners print them."""
+"""Quantities in words."""
 
 from collections.abc import Sequence
 
