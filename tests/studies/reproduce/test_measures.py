@@ -3,7 +3,7 @@ import shlex
 import pytest
 
 from wrsn.scenario.load import load_scenario
-from wrsn.studies.reproduce import measures, netwrap, p2s, repeaters
+from wrsn.studies.reproduce import book, measures, netwrap, p2s, repeaters
 from wrsn.studies.reproduce.cases import Case, Form, Run, combined
 
 DAY_S = 86_400
@@ -95,3 +95,8 @@ def test_the_least_fleet_is_the_first_within_five_per_cent():
     sizes = [case.measure(lambda run: run.scenario.fleet.vehicles) for case in fleets]
     found = repeaters.with_least_fleet(fleets, sizes).estimate(results)
     assert (found.n, found.mean) == (2, (3 + 1) / 2)
+
+
+def test_fewer_seeds_leave_the_book_its_hundred_small_cases():
+    counts = {case.calculation: case.count for case in book.study(Form("full", 3)).cases}
+    assert (counts[book.distances_over_optimum], counts[None]) == (100, 3)

@@ -99,7 +99,7 @@ def _by_size(
 
 
 def _optimum(form: Form) -> Iterator[Claim | Chart]:
-    case = Case("fleet-500", (), form.count(20, 40, 100))
+    case = Case("fleet-500", (), form.pick(20, 40, 100))
     loose, tight = (case.calculate(distances_over_optimum, *hours) for hours in ((15, 100), (1, 15)))
     deadlines = Reason(
         "The book does not give the lifetimes of these cases. Where no deadline binds, weighted-sum can choose the "

@@ -80,7 +80,7 @@ def _knapsack(form: Form) -> Iterator[Claim | Chart]:
     def row(case: Case, gap_min: int) -> list[Measure]:
         return [case.calculate(knapsack_accuracies, gap_min)[str(count)] for count in _EMERGENCIES]
 
-    case = Case("netwrap-500", ("fleet.speed=3", "charging.curve=nimh"), form.count(5, 5, 30))
+    case = Case("netwrap-500", ("fleet.speed=3", "charging.curve=nimh"), form.pick(5, 5, 30))
     driving = Reason(
         "The knapsack ignores driving, so it takes one sensor too many where the charges alone just fill T_em.",
         "Accuracy at 500 min if driving takes next to no time (%)",
