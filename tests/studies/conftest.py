@@ -89,15 +89,12 @@ def until():
 
 @pytest.fixture(scope="module")
 def start():
-    """Starts ``python -m ...`` as a terminal would: in a process group of its own, and heeding Ctrl-C."""
+    """Starts ``python -m ...`` as a terminal would: in a process group of its own."""
     started = []
 
     def begin(*words, **options):
-        def heed():
-            signal.signal(signal.SIGINT, signal.SIG_DFL)
-
         command = [sys.executable, "-m", *map(str, words)]
-        started.append(subprocess.Popen(command, text=True, process_group=0, preexec_fn=heed, **options))
+        started.append(subprocess.Popen(command, text=True, process_group=0, **options))
         return started[-1]
 
     yield begin
