@@ -31,6 +31,25 @@ def test_version():
     assert cli("--version") == (0, f"wrsn {wrsn.__version__}\n", "")
 
 
+@pytest.mark.parametrize("group", [[], ["serve"], ["plan"]])
+def test_help_cuts_no_summary_short_and_shows_flags_without_a_value(group, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    lines = cli(*group, "--help")[1].partition("Commands:\n")[2].splitlines()
+    assert len(lines) >= 3
+    for line in lines:
+        assert not line.endswith("...")
+        status, page, _ = cli(*group, line.split()[0], "--help")
+        assert (status, "<bool>" in page) == (0, False)
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "wrsn", "--help"]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in log.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"numpy", "scipy", "pydantic", "matplotlib", "networkx", "aiohttp", "aiomqtt", "paho"}
+
+
 @pytest.mark.parametrize("arguments", [["--version"], ["scenarios", "--json"]])
 def test_a_closed_pipe_gives_no_traceback(arguments):
     reader, writer = os.pipe()

@@ -28,7 +28,9 @@ def chaos(
     scenario: ScenarioArgument,
     settings: SetOption = None,
     schedules: Annotated[int, typer.Option(metavar="N", help="How many fault schedules to try.")] = 20,
-    seed: Annotated[int | None, typer.Option(help="The first schedule's seed. Default: the scenario's.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="The first schedule's seed. Default: the scenario's.")
+    ] = None,
     faults: Annotated[int, typer.Option(metavar="N", help="The most faults in one schedule.")] = 8,
     window: Annotated[str, typer.Option(metavar="TIME", help="The faults are over by this time.")] = "6h",
     settle: Annotated[str, typer.Option(metavar="TIME", help="How long the network gets to recover.")] = "24h",

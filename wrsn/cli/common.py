@@ -14,7 +14,7 @@ ScenarioArgument = Annotated[str, typer.Argument(metavar="SCENARIO", help="A pre
 SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, such as radio.loss=0.1.")
 ]
-SeedOption = Annotated[int | None, typer.Option(help="Use this seed instead of the scenario's.")]
+SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Use this seed instead of the scenario's.")]
 DurationOption = Annotated[str | None, typer.Option(metavar="TIME", help="Simulated time to run, such as 30d.")]
 LinkOption = Annotated[str, typer.Option(metavar="mqtt|memory", help="Processes and a broker, or one process.")]
 OwnBrokerOption = Annotated[str | None, typer.Option(metavar="URL", help="Use this broker instead of starting one.")]

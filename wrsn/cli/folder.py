@@ -27,7 +27,7 @@ def report(directory: FolderArgument) -> None:
 
 @app.command()
 def replay(directory: FolderArgument, as_json: JsonOption = False) -> None:
-    """Run a stored run again, with the commands that it was given, and check that the digest is the same."""
+    """Repeat a stored run, and check that its digest is the same. It gets the commands that it was given then."""
     from wrsn.cli.progress import Display
     from wrsn.cli.verdict import show_summary
     from wrsn.engine import repeat

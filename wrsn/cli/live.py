@@ -38,7 +38,7 @@ def attach(
     run: RunOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Watch one agent until Ctrl-C: its battery, tables, packets and plan. Watching never changes the run."""
+    """Watch an agent's battery, tables, packets and plan. Ctrl-C ends it. Watching never changes the run."""
     import asyncio
     from contextlib import suppress
 
@@ -78,7 +78,7 @@ def clock(
     run: RunOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Pause or resume a live run, change its speed, or step it: by a time, or else to the next thing an agent does."""
+    """Pause, resume, step or pace a live run. A step goes by a time, or else to the next thing an agent does."""
     from wrsn.cli.reply_views import clock_view
     from wrsn.scenario.text import did_you_mean, shown
 

@@ -15,7 +15,8 @@ from wrsn.cli.common import err
 from wrsn.cli.terminal import printable
 from wrsn.errors import InputError, InputWarning, WrsnError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+# The plain help, since Typer's boxed one shows a flag as if it took a value.
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 for _module in (run, scenarios, folder, live, serve, plan, sweep, reproduce, chaos):
     app.add_typer(_module.app)

@@ -32,10 +32,12 @@ def fleet(
     scenario: ScenarioArgument,
     settings: SetOption = None,
     seed: SeedOption = None,
-    duration: Annotated[str | None, typer.Option(help="Plan for this long, such as 90d.")] = None,
+    duration: Annotated[str | None, typer.Option(metavar="TIME", help="Plan for this long, such as 90d.")] = None,
     verify: Annotated[bool, typer.Option("--verify", help="Find the smallest fleet in the emulator.")] = False,
-    downtime: Annotated[str, typer.Option(help="--verify: the share of sensors that may be down.")] = "1%",
-    seeds: Annotated[int, typer.Option(help="--verify: runs for each fleet size.")] = 3,
+    downtime: Annotated[
+        str, typer.Option(metavar="SHARE", help="--verify: the share of sensors that may be down.")
+    ] = "1%",
+    seeds: Annotated[int, typer.Option(metavar="N", help="--verify: runs for each fleet size.")] = 3,
     protocol: Annotated[
         bool, typer.Option("--protocol", help="--verify: use the scenario's status protocol, not ideal status.")
     ] = False,
@@ -74,8 +76,8 @@ def deploy(
     layout: Annotated[Path | None, typer.Option(metavar="FILE", help="Take the posts from this layout file.")] = None,
     settings: SetOption = None,
     seed: SeedOption = None,
-    iterations: Annotated[int, typer.Option(help="RFH's passes; 1 is its basic form.")] = 7,
-    delta: Annotated[int, typer.Option(help="δ: the nodes that IDB places in a round.")] = 1,
+    iterations: Annotated[int, typer.Option(metavar="N", help="RFH's passes; 1 is its basic form.")] = 7,
+    delta: Annotated[int, typer.Option(metavar="N", help="δ: the nodes that IDB places in a round.")] = 1,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="When the solver of exact gives up.")] = 60,
     folder: Annotated[
         Path | None, typer.Option("--out", metavar="DIR", help="Where to write. By default, a new folder in plans/.")
@@ -83,7 +85,7 @@ def deploy(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier plan in --out.")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Share nodes among posts and route their data, at the least recharging cost."""
+    """Share nodes among posts, and route their data. The aim is the least recharging cost."""
     from wrsn.planning.deploy import check_folder, plan_deploy
 
     check_folder(folder or Path("plans"), overwrite or folder is None)

@@ -25,7 +25,7 @@ def coils(
     as_json: JsonOption = False,
     plot: Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Plot to a .png, .svg or .pdf.")] = None,
 ) -> None:
-    """Show charging efficiency by hops and spacing, and the layout's charging sets."""
+    """Show charging efficiency by hops and spacing. It also finds the layout's charging sets."""
     from wrsn.fleet.network import Network
     from wrsn.planning.coils import CoilPlan
     from wrsn.scenario.field import build_field

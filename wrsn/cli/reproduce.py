@@ -24,9 +24,7 @@ def reproduce(
         list[str] | None,
         typer.Argument(metavar="[STUDY]...", help="netwrap, book, repeaters, deployment, p2s, protocol. Default: all."),
     ] = None,
-    medium: Annotated[
-        bool, typer.Option("--medium", help="What docs/reproduction.md shows: under a CPU hour.")
-    ] = False,
+    medium: Annotated[bool, typer.Option("--medium", help="Longer runs and more cases: under a CPU hour.")] = False,
     full: Annotated[bool, typer.Option("--full", help="The papers' lengths and seeds: about a CPU day.")] = False,
     seeds: Annotated[int | None, typer.Option(metavar="N", help="Run every case at this many seeds.")] = None,
     listing: Annotated[bool, typer.Option("--list", help="Say what each study takes, and run nothing.")] = False,
@@ -36,7 +34,7 @@ def reproduce(
     as_markdown: Annotated[bool, typer.Option("--markdown", help="Print the results as Markdown.")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Check the claims of five publications, and measure what the protocol costs.
+    """Check the claims of five publications. A sixth study measures what the protocol costs.
 
     Try: wrsn reproduce deployment
     """

@@ -22,7 +22,7 @@ def scenarios(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="A preset or a file to print in full.")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """List the presets, or print one with every setting, ready to save and edit."""
+    """List the presets, or print one. It comes with every setting, ready to save and edit."""
     from wrsn.scenario.dump import dump_scenario
     from wrsn.scenario.load import load_scenario, presets
 

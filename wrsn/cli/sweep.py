@@ -45,7 +45,7 @@ def sweep(
     cluster: ClusterOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Compare settings over many seeds, with 95% intervals, figures and a report.
+    """Compare settings over many seeds. It gives 95% intervals, figures and a report.
 
     Try: wrsn sweep p2s-80 --vary fleet.scheduler=p2s,edf,njnp --duration 10d --seeds 5
     """
